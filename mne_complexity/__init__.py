@@ -1,0 +1,1 @@
+"""Complexity of EEG and MEG recordings, as an MNE-Python plugin."""
