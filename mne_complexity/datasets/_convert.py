@@ -1,0 +1,104 @@
+"""From an EDF file to a BIDS recording, without touching its samples."""
+
+import json
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import edfio
+import mne
+import numpy as np
+from mne_bids import BIDSPath, write_raw_bids
+
+MONTAGE = "colin27_1005"
+_TEMPLATE = (
+    f"Template positions (MNE-Python's {MONTAGE} montage), not measured on this "
+    "participant. x points to the right ear, y to the nasion and z up."
+)
+# The same codes in every recording, whichever of the events it has.
+_EVENT_CODES = {
+    "T0": 1,
+    "W": 1,
+    "N1": 2,
+    "N2": 3,
+    "N3": 4,
+    "REM": 5,
+    "BAD_movement": 6,
+    "BAD_unscored": 7,
+    "BAD_padding": 8,
+}
+
+
+def standard_names(labels: list[str]) -> list[str]:
+    """Spell electrodes as the 10-05 system does: ``Fc5.`` becomes ``FC5``."""
+    montage = mne.channels.make_standard_montage(MONTAGE)
+    spelling = {name.lower(): name for name in montage.ch_names}
+    return [spelling.get(label.rstrip(".").lower(), label) for label in labels]
+
+
+def find_padding(edf: edfio.Edf) -> mne.Annotations:
+    """Mark the constant samples that fill up the end of a file.
+
+    A filter would smear them into something that passes for a signal. They may
+    hold one level and then another, each for 0.1 s or more.
+    """
+    sfreq = edf.signals[0].sampling_frequency
+    data = np.array([signal.digital for signal in edf.signals])
+    changes = np.flatnonzero((data[:, 1:] != data[:, :-1]).any(axis=0)) + 1
+    end = start = data.shape[1]
+    for change in changes[::-1]:
+        if start - change < 0.1 * sfreq:
+            break
+        start = change
+    if start == end:
+        return mne.Annotations([], [], [])
+    return mne.Annotations(start / sfreq, (end - start) / sfreq, "BAD_padding")
+
+
+def write_recording(
+    edf: edfio.Edf,
+    target: BIDSPath,
+    *,
+    types: dict[str, str],
+    events: mne.Annotations,
+    positions: bool,
+    sidecar: dict[str, Any],
+) -> None:
+    """Write a recording and its sidecars.
+
+    ``types`` has the channels that are not EEG. ``events`` are added to the file's.
+    """
+    # MNE-BIDS copies an EDF file as it is, so the labels must be right in it. It
+    # garbles a source path with ".dat" or ".eeg" anywhere in it, as the user's data
+    # folder may have, hence the system's temporary folder.
+    with tempfile.TemporaryDirectory() as folder, mne.use_log_level("warning"):
+        relabelled = Path(folder, "relabelled.edf")
+        edf.write(relabelled)
+        raw = mne.io.read_raw_edf(relabelled)
+        raw.set_channel_types(types, on_unit_change="ignore")
+        raw.annotations.append(events.onset, events.duration, events.description)
+        if positions:
+            raw.set_montage(MONTAGE)
+        names = enumerate(raw.annotations.count(), start=100)
+        codes = {name: _EVENT_CODES.get(name, spare) for spare, name in names}
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "No events found")
+            write_raw_bids(raw, target, event_id=codes or None, overwrite=True)
+    _update_json(target.copy().update(extension=".json").fpath, sidecar)
+    for fname in target.directory.glob("*_coordsystem.json"):
+        _update_json(fname, {"EEGCoordinateSystemDescription": _TEMPLATE})
+    # Channels that are no electrode would be warned of at every reading.
+    for fname in target.directory.glob("*_electrodes.tsv"):
+        rows = fname.read_bytes().splitlines(keepends=True)
+        fname.write_bytes(b"".join(row for row in rows if b"\tn/a\tn/a" not in row))
+
+
+def write_json(fname: Path, content: dict[str, Any]) -> None:
+    """Write a sidecar."""
+    text = json.dumps(content, indent=4, ensure_ascii=False)
+    fname.write_text(text + "\n", encoding="utf-8")
+
+
+def _update_json(fname: Path, entries: dict[str, Any]) -> None:
+    write_json(fname, json.loads(fname.read_text(encoding="utf-8")) | entries)

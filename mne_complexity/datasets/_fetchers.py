@@ -1,0 +1,163 @@
+"""The public fetchers."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from .._files import PathLike
+from ._openneuro import DEMENTIA_RESTING, SRM_RESTING
+from ._physionet import EegbciRest, Eegmat, SleepEdf
+from ._root import fetch
+
+
+def fetch_eegmat(
+    subjects: int | Iterable[int] | None = None, *, path: PathLike | None = None
+) -> Path:
+    """Fetch EEG at rest and during mental arithmetic (PhysioNet eegmat).
+
+    Each of 36 people has the tasks ``rest`` (about 3 min) and ``arithmetic``
+    (1 min): 19 scalp channels at 500 Hz, filtered and cleaned by the authors.
+    participants.tsv has age and sex. The licence is ODC-By 1.0.
+
+    Parameters
+    ----------
+    subjects : int | list of int | range | None
+        From 0 to 35. None fetches all, at 5 MB each.
+    path : path-like | None
+        The data folder. None means MNE's: ``MNE_DATA``, or else ``~/mne_data``.
+
+    Returns
+    -------
+    root : pathlib.Path
+        The BIDS root, ``MNE-complexity-data/eegmat`` in the data folder.
+        It also holds the subjects of earlier calls.
+
+    References
+    ----------
+    Zyma et al. (2019). Data 4(1):14.
+
+    Goldberger et al. (2000). Circulation 101(23):e215.
+    """
+    return fetch(Eegmat(), subjects, path)
+
+
+def fetch_eegbci_rest(
+    subjects: int | Iterable[int] | None = None, *, path: PathLike | None = None
+) -> Path:
+    """Fetch EEG at rest with eyes open and closed (PhysioNet eegmmidb).
+
+    Each of 109 people has the tasks ``eyesopen`` and ``eyesclosed``: 1 min of 64
+    channels at 160 Hz, not cleaned. The licence is ODC-By 1.0.
+
+    Parameters
+    ----------
+    subjects : int | list of int | range | None
+        From 1 to 109. None fetches all, at 2.6 MB each.
+    path : path-like | None
+        The data folder. None means MNE's: ``MNE_DATA``, or else ``~/mne_data``.
+
+    Returns
+    -------
+    root : pathlib.Path
+        The BIDS root, ``MNE-complexity-data/eegbci_rest`` in the data folder.
+        It also holds the subjects of earlier calls.
+
+    References
+    ----------
+    Schalk et al. (2004). IEEE Transactions on Biomedical Engineering 51(6):1034.
+
+    Goldberger et al. (2000). Circulation 101(23):e215.
+    """
+    return fetch(EegbciRest(), subjects, path)
+
+
+def fetch_sleep_edf(
+    subjects: int | Iterable[int] | None = None, *, path: PathLike | None = None
+) -> Path:
+    """Fetch scored nights of sleep (PhysioNet Sleep-EDF, the cassette study).
+
+    78 people aged 25 to 101 have the task ``sleep`` in sessions ``1`` and ``2``, a
+    night each (three people have only one). The channels are ``Fpz-Cz``, ``Pz-Oz``
+    and ``EOG``, at 100 Hz. The stages are the events ``W``, ``N1``, ``N2``, ``N3``
+    and ``REM``; other time is ``BAD_movement`` or ``BAD_unscored``. Most of ``W`` is
+    daytime activity. The licence is ODC-By 1.0.
+
+    Parameters
+    ----------
+    subjects : int | list of int | range | None
+        From 0 to 82, without 39, 68, 69, 78 and 79. None fetches all, at about
+        100 MB each.
+    path : path-like | None
+        The data folder. None means MNE's: ``MNE_DATA``, or else ``~/mne_data``.
+
+    Returns
+    -------
+    root : pathlib.Path
+        The BIDS root, ``MNE-complexity-data/sleep_edf`` in the data folder.
+        It also holds the subjects of earlier calls.
+
+    References
+    ----------
+    Kemp et al. (2000). IEEE Transactions on Biomedical Engineering 47(9):1185.
+
+    Goldberger et al. (2000). Circulation 101(23):e215.
+    """
+    return fetch(SleepEdf(), subjects, path)
+
+
+def fetch_srm_resting(
+    subjects: int | Iterable[int] | None = None, *, path: PathLike | None = None
+) -> Path:
+    """Fetch resting EEG across adult ages (OpenNeuro ds003775, version 1.2.1).
+
+    111 people aged 17 to 71 have the task ``resteyesc`` in session ``t1``, and 42 of
+    them again in ``t2``: 4 min with eyes closed, 64 channels at 1024 Hz, unfiltered.
+    participants.tsv has age, sex and cognitive scores. The licence is CC0.
+
+    Parameters
+    ----------
+    subjects : int | list of int | range | None
+        From 1 to 111. None fetches all, 4.8 GB.
+    path : path-like | None
+        The data folder. None means MNE's: ``MNE_DATA``, or else ``~/mne_data``.
+
+    Returns
+    -------
+    root : pathlib.Path
+        The BIDS root, ``MNE-complexity-data/srm_resting`` in the data folder.
+        It also holds the subjects of earlier calls.
+
+    References
+    ----------
+    Hatlestad-Hall, Rygvold and Andersson (2022). Data in Brief 45:108647.
+    """
+    return fetch(SRM_RESTING, subjects, path)
+
+
+def fetch_dementia_resting(
+    subjects: int | Iterable[int] | None = None, *, path: PathLike | None = None
+) -> Path:
+    """Fetch resting EEG in dementia (OpenNeuro ds004504, version 1.0.8).
+
+    88 people have the task ``eyesclosed``: 19 channels at 500 Hz. ``Group`` in
+    participants.tsv is ``A`` for Alzheimer's disease (subjects 1 to 36), ``C`` for
+    controls (37 to 65) and ``F`` for frontotemporal dementia (66 to 88). The licence
+    is CC0.
+
+    Parameters
+    ----------
+    subjects : int | list of int | range | None
+        From 1 to 88. None fetches all, 2.8 GB.
+    path : path-like | None
+        The data folder. None means MNE's: ``MNE_DATA``, or else ``~/mne_data``.
+
+    Returns
+    -------
+    root : pathlib.Path
+        The BIDS root, ``MNE-complexity-data/dementia_resting`` in the data folder.
+        It also holds the subjects of earlier calls.
+
+    References
+    ----------
+    Miltiadous et al. (2023). Data 8(6):95.
+    """
+    return fetch(DEMENTIA_RESTING, subjects, path)
