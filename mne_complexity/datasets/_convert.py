@@ -11,7 +11,10 @@ import mne
 import numpy as np
 from mne_bids import BIDSPath, write_raw_bids
 
-MONTAGE = "colin27_1005"
+# The template by which topomaps place channels that have no position.
+MONTAGE = "spherical_1005"
+# Not MNE's own aliases, which put T5 at T9.
+_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _TEMPLATE = (
     f"Template positions (MNE-Python's {MONTAGE} montage), not measured on this "
     "participant. x points to the right ear, y to the nasion and z up."
@@ -79,7 +82,7 @@ def write_recording(
         raw.set_channel_types(types, on_unit_change="ignore")
         raw.annotations.append(events.onset, events.duration, events.description)
         if positions:
-            raw.set_montage(MONTAGE)
+            raw.set_montage(MONTAGE, match_alias=_OLD_NAMES)
         names = enumerate(raw.annotations.count(), start=100)
         codes = {name: _EVENT_CODES.get(name, spare) for spare, name in names}
         with warnings.catch_warnings():

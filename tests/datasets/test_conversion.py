@@ -28,8 +28,11 @@ def events_of(raw):
 
 
 def assert_on_template(raw):
-    info = mne.create_info(raw.copy().pick("eeg").ch_names, 100, "eeg")
-    info.set_montage("colin27_1005")
+    # colin27 has the old names (T5) and, earlier and at the same place, the new (P7).
+    sites = mne.channels.make_standard_montage("colin27_1005").get_positions()["ch_pos"]
+    first = {tuple(place): name for name, place in reversed(sites.items())}
+    names = [first[tuple(sites[name])] for name in raw.copy().pick("eeg").ch_names]
+    info = mne.create_info(names, 100, "eeg").set_montage("spherical_1005")
     for ours, template in zip(raw.info["chs"], info["chs"], strict=False):
         assert_allclose(ours["loc"][:3], template["loc"][:3], atol=1e-6)
 
