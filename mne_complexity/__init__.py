@@ -1,1 +1,47 @@
-"""Complexity of EEG and MEG recordings, as an MNE-Python plugin."""
+"""Complexity of EEG and MEG recordings, as an MNE-Python plugin.
+
+Importing the package adds the method ``compute_complexity`` to Raw and Epochs.
+"""
+
+import importlib as _importlib
+from types import ModuleType as _ModuleType
+
+from . import _compute
+from ._compute import compute_complexity
+from ._version import __version__
+from .measures._calibration import PsiCalibration
+from .measures._core.registry import list_measures, register_measure
+from .results import Complexity, EpochsComplexity, grand_average, read_complexity
+
+__all__ = [
+    "Complexity",
+    "EpochsComplexity",
+    "PsiCalibration",
+    "__version__",
+    "compute_complexity",
+    "grand_average",
+    "list_measures",
+    "read_complexity",
+    "register_measure",
+]
+
+_SUBPACKAGES = (
+    "bids",
+    "datasets",
+    "decoding",
+    "measures",
+    "preprocessing",
+    "simulation",
+    "stats",
+    "subsystems",
+    "viz",
+)
+
+_compute.attach_methods()
+
+
+def __getattr__(name: str) -> _ModuleType:
+    """Import a subpackage when it is first used."""
+    if name in _SUBPACKAGES:
+        return _importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

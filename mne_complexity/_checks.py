@@ -1,0 +1,110 @@
+"""Checks of arguments.
+
+Each function here builds a check: ``check(name, value)`` gives the value back as a
+plain Python object, or raises an error that names the argument.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+Check = Callable[[str, Any], Any]
+
+
+def number(low: float = -math.inf, high: float = math.inf) -> Check:
+    """Accept a finite number from ``low`` to ``high``."""
+
+    def check(name: str, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise TypeError(f"{name} must be a number, got {value!r}.")
+        result = float(value)
+        if not (math.isfinite(result) and low <= result <= high):
+            raise ValueError(f"{name} must be {_range(low, high)}, got {value}.")
+        return result
+
+    return check
+
+
+def positive(high: float = math.inf) -> Check:
+    """Accept a finite number above zero."""
+
+    def check(name: str, value: Any) -> float:
+        if number(high=high)(name, value) <= 0:
+            raise ValueError(f"{name} must be above 0, got {value}.")
+        return float(value)
+
+    return check
+
+
+def integer(low: int, high: float = math.inf) -> Check:
+    """Accept a whole number from ``low`` to ``high``."""
+
+    def check(name: str, value: Any) -> int:
+        if isinstance(value, bool) or not isinstance(value, Integral):
+            raise TypeError(f"{name} must be an integer, got {value!r}.")
+        number(low, high)(name, value)
+        return int(value)
+
+    return check
+
+
+def boolean() -> Check:
+    """Accept True or False."""
+
+    def check(name: str, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise TypeError(f"{name} must be True or False, got {value!r}.")
+        return bool(value)
+
+    return check
+
+
+def one_of(choices: Iterable[str]) -> Check:
+    """Accept one of the given strings."""
+    valid = list(choices)
+
+    def check(name: str, value: Any) -> str:
+        if not isinstance(value, str) or value not in valid:
+            listed = ", ".join(map(repr, valid))
+            raise ValueError(f"{name} must be one of {listed}; got {value!r}.")
+        return str(value)
+
+    return check
+
+
+def numbers(count: int, low: float = -math.inf, high: float = math.inf) -> Check:
+    """Accept so many numbers, and give them as a list."""
+
+    def check(name: str, value: Any) -> list[float]:
+        items = value.tolist() if isinstance(value, np.ndarray) else value
+        if not isinstance(items, list | tuple) or len(items) != count:
+            raise TypeError(f"{name} must be {count} numbers, got {value!r}.")
+        return [number(low, high)(name, item) for item in items]
+
+    return check
+
+
+def interval(low: float = -math.inf, high: float = math.inf) -> Check:
+    """Accept two rising numbers, and give them as a list."""
+
+    def check(name: str, value: Any) -> list[float]:
+        pair: list[float] = numbers(2, low, high)(name, value)
+        if pair[0] >= pair[1]:
+            raise ValueError(f"{name} must run from low to high, got {value!r}.")
+        return pair
+
+    return check
+
+
+def optional(inner: Check) -> Check:
+    """Accept None, or whatever ``inner`` accepts."""
+    return lambda name, value: None if value is None else inner(name, value)
+
+
+def _range(low: float, high: float) -> str:
+    if math.isinf(high):
+        return "finite" if math.isinf(low) else f"finite and at least {low:g}"
+    return f"at most {high:g}" if math.isinf(low) else f"from {low:g} to {high:g}"

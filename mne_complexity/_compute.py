@@ -1,0 +1,221 @@
+"""From an MNE object, through spans and measures, to a result."""
+
+import copy
+from collections.abc import Iterable
+from typing import Any
+
+import mne
+import numpy as np
+
+from ._checks import boolean, optional, positive
+from ._log import logger, progress_bar
+from ._sources import EpochsSource, RawSource, Source, open_source
+from ._status import warn_of_statuses
+from .measures._core.engine import Mapper, evaluate, thread_map
+from .measures._core.record import Record, join_records
+from .measures._core.registry import MeasureNames, Requests, resolve_measures
+from .measures._core.signals import Batch, Ints
+from .results import Complexity, EpochsComplexity
+from .results._epochs import Timeline
+
+
+def compute_complexity(
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    measures: MeasureNames = ("q", "sim", "psi"),
+    *,
+    picks: Any = None,
+    exclude: Any = "bads",
+    tmin: float | None = None,
+    tmax: float | None = None,
+    reject_by_annotation: bool = True,
+    window: float | None = None,
+    step: float | None = None,
+    pool: bool = False,
+    n_jobs: int | None = None,
+    verbose: bool | str | int | None = None,
+) -> Complexity | EpochsComplexity:
+    """Compute complexity measures for each channel of a recording.
+
+    Importing ``mne_complexity`` also makes this a method of Raw and Epochs.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs
+        The data. They need not be preloaded and are never changed.
+    measures : str | list of str | dict
+        Names from :func:`list_measures`, or a dict of name to parameters, such as
+        ``{"q": {"h": None}, "sim": {}}``. A measure's parameters are the keywords of
+        its function in :mod:`mne_complexity.measures`.
+    picks : str | array-like | slice | None
+        Channel names, types or indices. None means the data channels.
+    exclude : "bads" | list of str
+        Channels to leave out. Bad channels that ``picks`` names are kept.
+    tmin, tmax : float | None
+        The first and last time to use, in seconds, as in ``inst.times``.
+    reject_by_annotation : bool
+        Whether BAD annotations are gaps. Joins between recordings always are.
+    window : float | None
+        For Raw: compute in windows of this many seconds. Windows that touch a gap
+        are dropped.
+    step : float | None
+        Seconds from the start of one window to the next. None means ``window``.
+    pool : bool
+        For Epochs: give one value a channel, taking each epoch as a span.
+    n_jobs : int | None
+        The number of threads; -1 means one for each core. It never changes a result.
+    verbose : bool | str | int | None
+        The log level for this call, as in MNE.
+
+    Returns
+    -------
+    result : Complexity | EpochsComplexity
+        :class:`Complexity` for a whole Raw or pooled Epochs, and
+        :class:`EpochsComplexity` for windows or single epochs.
+
+    Notes
+    -----
+    Measures run on spans, the continuous good stretches of the data, and nothing
+    reaches across a gap. Gaps are BAD annotations, joins between recordings, and
+    stretches in which every picked channel is not finite or stands still for 0.1 s.
+
+    A value that cannot be computed is NaN. ``result.get_status`` gives the reason.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(scale=1e-5, size=(2, 15_000))
+    >>> info = mne.create_info(["O1", "O2"], 250, "eeg")
+    >>> raw = mne.io.RawArray(noise, info, verbose=False)
+    >>> raw.compute_complexity("sim", window=20, verbose=False).get_data("sim").shape
+    (3, 2)
+    """
+    requests = resolve_measures(measures)
+    window = optional(positive())("window", window)
+    step = optional(positive())("step", step)
+    if step is not None and window is None:
+        raise ValueError("step needs window: give the length of the windows too.")
+    if window is not None and isinstance(inst, mne.BaseEpochs):
+        raise ValueError("window is for Raw. Epochs give one value an epoch already.")
+    if boolean()("pool", pool) and isinstance(inst, mne.io.BaseRaw):
+        raise ValueError("pool is for Epochs. A Raw is pooled unless window is given.")
+
+    with mne.use_log_level(verbose), thread_map(n_jobs) as mapper:
+        source = open_source(
+            inst,
+            picks=picks,
+            exclude=exclude,
+            tmin=tmin,
+            tmax=tmax,
+            reject_by_annotation=reject_by_annotation,
+        )
+        result: Complexity | EpochsComplexity
+        if isinstance(source, RawSource) and window is not None:
+            result = _compute_windows(source, requests, mapper, window, step or window)
+        elif isinstance(source, EpochsSource) and not pool:
+            result = _compute_epochs(source, requests, mapper)
+        else:
+            result = _compute_whole(source, requests, mapper)
+        for measure in requests:
+            status = result._records[measure.name].status
+            warn_of_statuses(measure.name, status, measure.advice, result.ch_names)
+    return result
+
+
+def _compute_whole(source: Source, requests: Requests, mapper: Mapper) -> Complexity:
+    _check_length(requests, source.n_samples)
+    batches = [(np.array([0]), source.whole())]
+    _, records, n_samples = _run(batches, 1, requests, mapper)
+    return Complexity(source.info, records, n_samples)
+
+
+def _compute_epochs(
+    source: EpochsSource, requests: Requests, mapper: Mapper
+) -> EpochsComplexity:
+    _check_length(requests, source.length)
+    epochs = source.inst
+    _, records, n_samples = _run(source.each(), len(epochs), requests, mapper)
+    timeline = Timeline(
+        events=epochs.events.copy(),
+        event_id=dict(epochs.event_id),
+        selection=np.array(epochs.selection),
+        metadata=copy.deepcopy(epochs.metadata),
+        times=source.onsets,
+        duration=source.length / source.sfreq,
+        first_time=None,
+    )
+    return EpochsComplexity(source.info, records, n_samples, timeline)
+
+
+def _compute_windows(
+    source: RawSource, requests: Requests, mapper: Mapper, window: float, step: float
+) -> EpochsComplexity:
+    sfreq, available = source.sfreq, source.stop - source.start
+    length = round(window * sfreq)
+    if min(window, step) * sfreq < 1 - 1e-9:
+        raise ValueError(f"window and step must be at least a sample, {1 / sfreq:g} s.")
+    if length > available:
+        raise ValueError(
+            f"window ({window:g} s) is longer than the data ({available / sfreq:g} s)."
+        )
+    _check_length(requests, length)
+    starts = source.window_starts(length, step)
+    batches = source.windows(starts, length)
+    kept, records, n_samples = _run(batches, len(starts), requests, mapper)
+    if not len(kept):
+        raise ValueError(
+            f"Every window of {window:g} s touches a gap (a BAD annotation, a join, or "
+            "constant or non-finite data). Try a shorter window, or none."
+        )
+    logger.info(f"Used {len(kept)} of {len(starts)} windows; any others touch a gap")
+    events = np.zeros((len(kept), 3), np.int64)
+    events[:, 0], events[:, 2] = source.inst.first_samp + starts[kept], 1
+    timeline = Timeline(
+        events=events,
+        event_id={"window": 1},
+        selection=kept,
+        metadata=None,
+        times=starts[kept] / sfreq,
+        duration=length / sfreq,
+        first_time=float(source.inst.first_time),
+    )
+    return EpochsComplexity(source.info, records, n_samples, timeline)
+
+
+def _check_length(requests: Requests, n_samples: int) -> None:
+    for measure in requests:
+        measure.check_length(n_samples)
+
+
+def _run(
+    batches: Iterable[tuple[Ints, Batch]],
+    n_epochs: int,
+    requests: Requests,
+    mapper: Mapper,
+) -> tuple[Ints, dict[str, Record], Ints]:
+    """Evaluate batches; give the epochs' indices, records and lengths, in order."""
+    indices: list[int] = []
+    n_samples: list[int] = []
+    found = []
+    layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+    with progress_bar(n_epochs, "Complexity", bar_format=layout) as bar:
+        for index, batch in batches:
+
+            def advance(share: float, size: int = len(index)) -> None:
+                bar.update(min(share * size, n_epochs - getattr(bar, "n", 0)))
+
+            found.append(evaluate(batch, requests, mapper, advance))
+            indices += index.tolist()
+            n_samples += [batch.data.shape[-1]] * len(index)
+    order = np.argsort(indices)
+    records = {}
+    for name in found[0] if found else ():
+        records[name] = join_records([part[name] for part in found])
+        if indices != sorted(indices):
+            records[name] = records[name].take_epochs(order)
+    return np.array(indices)[order], records, np.array(n_samples)[order]
+
+
+def attach_methods() -> None:
+    """Make the function a method of Raw and Epochs, unless MNE has one of the name."""
+    for cls in (mne.io.BaseRaw, mne.BaseEpochs):
+        if not hasattr(cls, "compute_complexity"):
+            cls.compute_complexity = compute_complexity

@@ -1,0 +1,129 @@
+"""Finding the continuous good stretches of a recording.
+
+Spans are arrays of shape (n_spans, 2) that hold start and stop samples.
+"""
+
+import math
+from collections.abc import Iterable
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from .measures._core.signals import Floats, Ints
+
+# Every channel stands still for this many seconds in padding and dropouts.
+_DROPOUT = 0.1
+# What MNE, EEGLAB and BrainVision call the place where two recordings meet.
+_JOINS = ("edge", "bad boundary", "boundary", "new segment")
+
+
+def dropout_samples(sfreq: float) -> int:
+    """Give the number of equal samples that make a gap."""
+    return max(3, math.ceil(_DROPOUT * sfreq - 1e-9))
+
+
+class AnnotatedGaps:
+    """The BAD stretches and joins among some annotations, in their own time."""
+
+    def __init__(
+        self,
+        annotations: mne.Annotations | None,
+        ch_names: Iterable[str],
+        reject_by_annotation: bool,
+    ) -> None:
+        picked = set(ch_names)
+        gaps = []
+        if annotations is not None:
+            for onset, duration, description, channels in zip(
+                annotations.onset,
+                annotations.duration,
+                annotations.description,
+                annotations.ch_names,
+                strict=True,
+            ):
+                if len(channels) and picked.isdisjoint(channels):
+                    continue
+                label = description.lower()
+                if reject_by_annotation and label.startswith(("bad", "edge")):
+                    gaps.append((onset, onset + duration))
+                elif label.startswith(_JOINS):
+                    # EEGLAB's duration is that of the data that were cut out.
+                    gaps.append((onset, onset))
+        self._gaps = np.array(sorted(gaps), float).reshape(-1, 2)
+
+    def __len__(self) -> int:
+        return len(self._gaps)
+
+    def spans(self, first_time: float, sfreq: float, start: int, stop: int) -> Ints:
+        """Give what is left of start:stop, where sample 0 lies at ``first_time``."""
+        gaps = np.round((self._gaps - first_time) * sfreq).astype(np.int64)
+        gaps = gaps[(gaps[:, 1] > start) & (gaps[:, 0] < stop)]
+        starts = np.maximum.accumulate(np.r_[start, gaps[:, 1]])
+        spans = np.column_stack([starts, np.r_[gaps[:, 0], stop]])
+        return spans[spans[:, 0] < spans[:, 1]]
+
+
+def dead_samples(data: Floats, sfreq: float) -> NDArray[np.bool_]:
+    """Mark where no channel has a signal, in (n_epochs, n_channels, n_times) data."""
+    shortest = dropout_samples(sfreq)
+    dead = _dead_in_channel(data[:, 0], shortest)
+    for channel in range(1, data.shape[1]):
+        suspects = np.flatnonzero(dead.any(axis=1))
+        if not suspects.size:  # so clean data cost one channel's scan
+            return dead
+        dead[suspects] &= _dead_in_channel(data[suspects, channel], shortest)
+    for epoch in np.flatnonzero(dead.any(axis=1)):
+        for start, stop in runs(dead[epoch]):
+            # Channels that clip at slightly different times overlap only briefly.
+            if (
+                stop - start < shortest
+                and np.isfinite(data[epoch, :, start:stop]).all()
+            ):
+                dead[epoch, start:stop] = False
+    return dead
+
+
+def _dead_in_channel(x: Floats, shortest: int) -> NDArray[np.bool_]:
+    dead = ~np.isfinite(x)
+    # Any long enough run of equal samples holds two neighbours of this coarse grid.
+    coarse = x[:, :: max(1, shortest // 2)]
+    rows = np.flatnonzero((coarse[:, 1:] == coarse[:, :-1]).any(axis=1))
+    repeats = np.zeros((len(rows), x.shape[1]), bool)
+    suspects = x if len(rows) == len(x) else x[rows]
+    np.equal(suspects[:, 1:], suspects[:, :-1], out=repeats[:, :-1])
+    found = runs(repeats.ravel())
+    for start, stop in found[found[:, 1] - found[:, 0] + 1 >= shortest]:
+        row, offset = divmod(start, x.shape[1])
+        dead[rows[row], offset : offset + stop - start + 1] = True
+    return dead
+
+
+def runs(mask: NDArray[np.bool_]) -> Ints:
+    """Give the stretches in which a mask is True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def live_spans(data: Floats, spans: Ints, sfreq: float) -> Ints:
+    """Cut the dead stretches out of spans of (n_channels, n_times) data.
+
+    If all is dead the spans come back whole, so that each channel gets the status
+    ``flat`` or ``non_finite``.
+    """
+    found = [
+        start + runs(~dead_samples(data[None, :, start:stop], sfreq)[0])
+        for start, stop in spans
+    ]
+    return np.concatenate(found) if any(map(len, found)) else spans
+
+
+def span_edges(spans: Ints) -> Ints:
+    """Give the edges of spans that are laid end to end."""
+    return np.r_[0, np.cumsum(spans[:, 1] - spans[:, 0])].astype(np.int64)
+
+
+def pack_spans(data: Floats, spans: Ints) -> Floats:
+    """Lay the spans of (n_channels, n_times) data end to end."""
+    if len(spans) == 1 and spans[0, 1] - spans[0, 0] == data.shape[1]:
+        return data
+    return np.concatenate([data[:, :0], *(data[:, a:b] for a, b in spans)], axis=1)

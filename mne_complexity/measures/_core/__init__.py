@@ -1,0 +1,1 @@
+"""What all measures stand on: their description, the registry and the engine."""

@@ -1,0 +1,160 @@
+"""Running measures over a batch: screening, blocks, threads and global values."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import integer, optional
+from ..._status import OK, TOO_SHORT, UNDEFINED, has_value
+from .measure import Estimate, Measure, Params
+from .record import Record, blank, channels_by_type
+from .registry import Requests
+from .signals import Batch, Ints, Signals
+
+Mapper = Callable[..., Iterable[Any]]
+
+#: No measure means anything on fewer samples in a row.
+MIN_SAMPLES = 6
+# Blocks are small enough to stay in the processor's cache from measure to measure,
+# and never depend on the number of threads, so neither do the results.
+_BLOCK_SAMPLES = 2**18
+
+
+def count_jobs(n_jobs: int | None) -> int:
+    """Read ``n_jobs`` as MNE does: None is 1, and -1 is one for each core."""
+    count = optional(integer(-1024, 1024))("n_jobs", n_jobs)
+    if count == 0:
+        raise ValueError("n_jobs cannot be 0. Use 1 or more, or -1 for all cores.")
+    if count is None or count > 0:
+        return count or 1
+    allowed = getattr(os, "sched_getaffinity", None)  # a cluster job's share, on Linux
+    cores = len(allowed(0)) if allowed else os.cpu_count() or 1
+    return max(1, int(cores + 1 + count))
+
+
+@contextmanager
+def thread_map(n_jobs: int | None) -> Iterator[Mapper]:
+    """Yield a ``map`` that runs on so many threads."""
+    count = count_jobs(n_jobs)
+    if count == 1:
+        yield map
+        return
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def evaluate(
+    batch: Batch,
+    requests: Requests,
+    mapper: Mapper = map,
+    advance: Callable[[float], Any] = lambda share: None,
+) -> dict[str, Record]:
+    """Compute measures on a batch, telling ``advance`` of each share that is done."""
+    from .screen import screen  # here, so that importing the package spares numba
+
+    n_epochs, n_channels, n_times = batch.data.shape
+    rows = np.require(batch.data, np.float64, "CW")
+    rows = rows.reshape(n_epochs * n_channels, n_times)
+    longest = np.diff(batch.edges).max(initial=0)
+    records = {m: _empty(m, p, (n_epochs, n_channels)) for m, p in requests.items()}
+    able = [
+        measure
+        for measure, params in requests.items()
+        if longest >= max(MIN_SAMPLES, measure.min_samples(batch.sfreq, params))
+    ]
+    groups = channels_by_type(batch.ch_types)
+
+    def run(measures: list[Measure], block: Ints, inner: Mapper = map) -> Any:
+        in_a_row = block[-1] - block[0] + 1 == len(block)
+        data = rows[block[0] : block[-1] + 1] if in_a_row else rows[block]
+        screened = screen(data, batch.edges)
+        usable = screened == OK
+        signals = Signals(
+            data if usable.all() else data[usable],
+            batch.edges,
+            batch.sfreq,
+            batch.ch_types[block[0] % n_channels],
+            batch.passband,
+            inner,
+        )
+        # Measures may divide by zero: what is not finite gets a status in _store.
+        with np.errstate(all="ignore"):
+            return screened, [
+                m.compute(signals, requests[m]) if len(signals) else Estimate()
+                for m in measures
+            ]
+
+    for joint in (False, True):
+        if not (measures := [m for m in able if m.joint == joint]):
+            continue
+        blocks = _cut_blocks(batch, groups.values(), joint)
+        if joint and n_epochs == 1:  # the threads go to the measure's own pieces
+            done: Iterable[Any] = (run(measures, block, mapper) for block in blocks)
+        else:
+            done = mapper(run, [measures] * len(blocks), blocks)
+        for block, (screened, estimates) in zip(blocks, done, strict=True):
+            for measure, estimate in zip(measures, estimates, strict=True):
+                _store(records[measure], measure, block, screened, estimate)
+            advance(len(block) / len(rows) * len(measures) / len(able))
+
+    for measure, record in records.items():
+        for kind, channels in groups.items():
+            record.globals[kind] = record.global_values(measure, channels, mapper)
+    return {measure.name: record for measure, record in records.items()}
+
+
+def _cut_blocks(batch: Batch, groups: Iterable[Any], joint: bool) -> list[Ints]:
+    """Share the rows (epoch by channel) out into blocks of one channel type."""
+    n_epochs, n_channels, n_times = batch.data.shape
+    blocks = []
+    for channels in groups:
+        rows = (np.arange(n_epochs)[:, None] * n_channels + channels).ravel()
+        # An even number, because FFTs run on two rows at a time.
+        size = len(channels) if joint else 2 * max(1, _BLOCK_SAMPLES // 2 // n_times)
+        blocks += [rows[start : start + size] for start in range(0, len(rows), size)]
+    return blocks
+
+
+def _empty(measure: Measure, params: Params, shape: tuple[int, int]) -> Record:
+    values = {output: np.full(shape, np.nan) for output in measure.outputs}
+    status = np.full(shape, TOO_SHORT, np.uint8)
+    return Record(dict(params), measure.labels(params), values, status, {}, {}, {})
+
+
+def _store(
+    record: Record,
+    measure: Measure,
+    block: Ints,
+    screened: NDArray[np.uint8],
+    estimate: Estimate,
+) -> None:
+    """File a block's estimate, so that no status and value contradict each other."""
+    shape = record.status.shape
+    record.status.flat[block] = screened
+    rows = block[screened == OK]
+    at = np.divmod(rows, shape[1])
+    status = np.full(len(rows), estimate.status, np.uint8)
+    main = estimate.values.get(measure.main, np.nan)
+    status[has_value(status) & ~np.isfinite(main)] = UNDEFINED
+    record.status[at] = status
+    for output, values in estimate.values.items():
+        keep = has_value(status) if output == measure.main else np.isfinite(values)
+        record.values[output][at] = np.where(keep, values, np.nan)
+    for name, detail in estimate.details.items():
+        held = record.details.get(name)
+        if held is None:
+            held = blank((*shape, detail.shape[1]), detail.dtype)
+        held = held.astype(np.promote_types(held.dtype, detail.dtype), copy=False)
+        held[at] = detail
+        record.details[name] = held
+    for name, array in estimate.shared.items():
+        if name not in record.shared:
+            record.shared[name] = np.tile(np.asarray(array, float), (shape[0], 1))

@@ -1,0 +1,340 @@
+"""What the two result classes have in common."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import one_of
+from .._files import PathLike
+from .._picks import resolve_picks
+from .._status import status_names
+from .._tables import html_table, text_table
+from ..measures._calibration import (
+    PsiCalibration,
+    calibrated_outputs,
+    check_calibration,
+    complete_calibration,
+)
+from ..measures._core.record import Record, channels_by_type
+from ..measures._core.registry import get_measure, known_measures
+from ..measures._core.signals import Floats, Ints
+from ._curves import extract_curves
+from ._frames import build_frame, summarize
+from ._plots import PlotMixin
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class BaseComplexity(PlotMixin):
+    """Values of some measures, by epoch and channel."""
+
+    def __init__(
+        self, info: mne.Info, records: dict[str, Record], n_samples: Ints, nave: int = 0
+    ) -> None:
+        self._info = info
+        self._records = records
+        self._n_samples = n_samples
+        # The number of results averaged into this one; 0 if it comes from data.
+        self._nave = nave
+
+    def _squeeze(self, array: Any) -> Any:
+        """Drop the epoch axis, if the class has none."""
+        return array
+
+    def _describe(self) -> str:
+        """Say how much data stand behind the values."""
+        raise NotImplementedError
+
+    def _epoch_columns(self) -> dict[str, Any]:
+        return {}
+
+    @property
+    def info(self) -> mne.Info:
+        """The measurement info of the channels."""
+        return self._info
+
+    @property
+    def ch_names(self) -> list[str]:
+        """The names of the channels, in the order of the values."""
+        return list(self.info["ch_names"])
+
+    @property
+    def measures(self) -> list[str]:
+        """The names of the measures."""
+        return list(self._records)
+
+    @property
+    def outputs(self) -> list[str]:
+        """The names of the outputs of all measures."""
+        return [output for r in self._records.values() for output in r.values]
+
+    @property
+    def params(self) -> dict[str, dict[str, Any]]:
+        """The parameters of each measure, defaults included.
+
+        Pass them as ``measures`` to treat other data in the same way.
+        """
+        return {name: copy.deepcopy(r.params) for name, r in self._records.items()}
+
+    @property
+    def n_samples(self) -> Any:
+        """The number of good samples behind each value (for each epoch, if any)."""
+        return self._squeeze(self._n_samples.copy())
+
+    def _record(self, measure: str) -> Record:
+        return self._records[one_of(self._records)("measure", measure)]
+
+    def _record_of(self, output: str) -> Record:
+        one_of(self.outputs)("output", output)
+        return next(r for r in self._records.values() if output in r.values)
+
+    def _label(self, output: str) -> str:
+        return self._record_of(output).labels[output]
+
+    def _main_outputs(self) -> list[str]:
+        return [next(iter(record.values)) for record in self._records.values()]
+
+    def _by_type(self) -> dict[str, NDArray[np.intp]]:
+        return channels_by_type(self.info.get_channel_types())
+
+    def _one_type(self, ch_type: str | None) -> str:
+        kinds = list(self._by_type())
+        if ch_type is None and len(kinds) == 1:
+            return kinds[0]
+        return str(one_of(kinds)("ch_type", ch_type))
+
+    def _index(self, picks: Any) -> NDArray[np.intp]:
+        if picks is None:
+            return np.arange(self.info["nchan"])
+        return resolve_picks(self.info, picks, exclude=())
+
+    def _locate(
+        self, record: Record, pick: Any, ch_type: str | None
+    ) -> tuple[NDArray[np.intp], dict[str, Floats]]:
+        """Give one channel and its values or, for None, a type's and the global ones."""
+        if pick is None:
+            kind = self._one_type(ch_type)
+            return self._by_type()[kind], record.globals[kind]
+        index = self._index(pick)
+        if len(index) > 1:
+            raise ValueError(f"pick must be one channel or None, got {pick!r}.")
+        return index, {name: v[:, index[0]] for name, v in record.values.items()}
+
+    def get_data(self, output: str, picks: Any = None) -> Floats:
+        """Get the values of one output.
+
+        Parameters
+        ----------
+        output : str
+            One of :attr:`outputs`.
+        picks : str | array-like | slice | None
+            Channel names, types or indices. None means all of :attr:`ch_names`.
+
+        Returns
+        -------
+        data : ndarray, shape ([n_epochs, ]n_channels)
+            A copy of the values; NaN where :meth:`get_status` gives a reason.
+        """
+        values = self._record_of(output).values[output]
+        return self._squeeze(values[:, self._index(picks)])
+
+    def get_global(self, output: str, ch_type: str | None = None) -> Any:
+        """Get the value of all channels together.
+
+        For q this is the fit to the intervals of all channels. For Ψ it comes from
+        the channel means of the components. Otherwise it is the channel mean. Channels
+        that are NaN are left out.
+
+        Parameters
+        ----------
+        output : str
+            One of :attr:`outputs`.
+        ch_type : str | None
+            The channel type, if there are several. Types are never mixed.
+
+        Returns
+        -------
+        value : float | ndarray, shape (n_epochs,)
+            The global value.
+        """
+        found = self._record_of(output).globals[self._one_type(ch_type)]
+        return self._squeeze(found[output].copy())
+
+    def get_status(self, measure: str, picks: Any = None) -> NDArray[np.str_]:
+        """Get the status of each value of a measure.
+
+        Parameters
+        ----------
+        measure : str
+            One of :attr:`measures`.
+        picks : str | array-like | slice | None
+            Channel names, types or indices. None means all of :attr:`ch_names`.
+
+        Returns
+        -------
+        status : ndarray of str, shape ([n_epochs, ]n_channels)
+            ``ok``; the reason for a NaN (``flat``, ``non_finite``, ``too_short``,
+            ``undefined``); or a reason for care (``at_bound``, ``poor_fit``,
+            ``drift``, ``narrow_band``, ``short_window``).
+        """
+        codes = self._record(measure).status[:, self._index(picks)]
+        return self._squeeze(status_names(codes))
+
+    def get_curve(
+        self, measure: str, pick: str | int | None = None, *, ch_type: str | None = None
+    ) -> tuple[Floats, Floats, Floats]:
+        """Get the curve behind a measure, such as q's density of intervals.
+
+        Parameters
+        ----------
+        measure : str
+            One of :attr:`measures`.
+        pick : str | int | None
+            A channel. None gives the curve of all channels together.
+        ch_type : str | None
+            The channel type for ``pick=None``, if there are several.
+
+        Returns
+        -------
+        x : ndarray, shape (n_points,)
+            The interval, lag or scale, in seconds.
+        observed : ndarray, shape ([n_epochs, ]n_points)
+            The curve of the data.
+        fitted : ndarray, shape ([n_epochs, ]n_points)
+            The curve of the model; NaN if the measure has none.
+        """
+        record = self._record(measure)
+        if self._nave:
+            raise ValueError(
+                "An average keeps no curves. Take them from the single results, or "
+                "compute with pool=True."
+            )
+        where = self._locate(record, pick, ch_type)
+        x, observed, fitted = extract_curves(get_measure(measure), record, *where)
+        return x, self._squeeze(observed), self._squeeze(fitted)
+
+    def to_data_frame(self, long_format: bool = False) -> "pd.DataFrame":
+        """Make a table with a row for each channel (and epoch).
+
+        Parameters
+        ----------
+        long_format : bool
+            Whether to give each value a row of its own, with the columns ``measure``,
+            ``output``, ``value`` and ``status``.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            ``channel``, ``ch_type``, the outputs and ``<measure>_status``. Epochs add
+            ``epoch``, ``condition`` and ``time``.
+        """
+        return build_frame(self.info, self._records, self._epoch_columns(), long_format)
+
+    def calibrate(self, calibration: PsiCalibration | PathLike) -> Self:
+        """Recompute Ψ from its stored components.
+
+        Parameters
+        ----------
+        calibration : PsiCalibration | path-like
+            The calibration, or its file.
+
+        Returns
+        -------
+        result : Complexity | EpochsComplexity
+            A copy with new ``psi`` and ``psi_h_eff``. In an average, these are then
+            made from the averaged components.
+        """
+        if "psi" not in self._records:
+            raise ValueError(f"There is no 'psi' to calibrate among {self.measures}.")
+        result = self.copy()
+        record = result._records["psi"]
+        record.params["calibration"] = check_calibration("calibration", calibration)
+        complete_calibration(record.params)
+        window = record.shared.get("window", np.full((len(record.status), 1), np.nan))
+        record.values |= calibrated_outputs(record.values, window, record.params)
+        for found in record.globals.values():
+            found |= calibrated_outputs(found, window[:, 0], record.params)
+        return result
+
+    def pick(self, picks: Any, exclude: Sequence[str] | str = ()) -> Self:
+        """Keep some channels, in place.
+
+        Global values are made anew from the channels that stay (in an average, as
+        their mean). Each channel keeps its own values, so Ψ's M is still its share in
+        the synchrony of all channels that it was computed with.
+
+        Parameters
+        ----------
+        picks : str | array-like | slice | None
+            Channel names, types or indices.
+        exclude : list of str | "bads"
+            Channels to leave out.
+
+        Returns
+        -------
+        result : Complexity | EpochsComplexity
+            The same object.
+        """
+        index = resolve_picks(self.info, "all" if picks is None else picks, exclude)
+        info = mne.pick_info(self.info, index, verbose="error")
+        before, records = self._by_type(), {}
+        for name, old in self._records.items():
+            records[name] = record = replace(old.take_channels(index), globals={})
+            measure = None if self._nave else known_measures().get(name)
+            for kind, channels in channels_by_type(info.get_channel_types()).items():
+                if len(channels) == len(before[kind]):
+                    record.globals[kind] = old.globals[kind]
+                else:
+                    record.globals[kind] = record.global_values(measure, channels)
+        self._info, self._records = info, records
+        return self
+
+    def copy(self) -> Self:
+        """Copy the result.
+
+        Returns
+        -------
+        result : Complexity | EpochsComplexity
+            A copy that shares nothing with this one.
+        """
+        return copy.deepcopy(self)
+
+    def save(self, fname: PathLike, *, overwrite: bool = False) -> None:
+        """Write the result to an HDF5 file, for :func:`read_complexity`.
+
+        Parameters
+        ----------
+        fname : path-like
+            The file, which ends in ``.h5`` or ``.hdf5``.
+        overwrite : bool
+            Whether to replace a file that exists.
+        """
+        from ._hdf5 import write_state
+
+        write_state(fname, self._state(), overwrite=overwrite)
+
+    def _state(self) -> dict[str, Any]:
+        """Give the arguments that build this result again."""
+        return {
+            "info": self._info,
+            "records": self._records,
+            "n_samples": self._n_samples,
+            "nave": self._nave,
+        }
+
+    def _headline(self) -> str:
+        channels = ", ".join(f"{len(i)} {kind}" for kind, i in self._by_type().items())
+        return f"{type(self).__name__} | {channels}, {self._describe()}"
+
+    def __repr__(self) -> str:
+        table = text_table(*summarize(self._records, self._by_type()))
+        return f"<{self._headline()}>\n{table}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._headline(), *summarize(self._records, self._by_type()))

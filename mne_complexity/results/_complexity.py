@@ -1,0 +1,123 @@
+"""One value a channel, and averages of such results."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._log import list_names, warn
+from .._status import has_value
+from ..measures._core.record import Record, join_records, nan_mean
+from ..measures._core.registry import known_measures
+from ._base import BaseComplexity
+
+
+class Complexity(BaseComplexity):
+    """Complexity measures with one value for each channel.
+
+    Get one from :func:`compute_complexity`, :func:`read_complexity` or
+    :func:`grand_average`; it is not built by hand.
+
+    See Also
+    --------
+    EpochsComplexity
+    """
+
+    @property
+    def nave(self) -> int:
+        """The number of epochs or results that were averaged; 1 if none were."""
+        return max(1, self._nave)
+
+    def _squeeze(self, array: Any) -> Any:
+        return array[0]
+
+    def _describe(self) -> str:
+        seconds = f"{self.n_samples / self.info['sfreq']:.1f} s"
+        return f"mean of {self._nave} × {seconds}" if self._nave else seconds
+
+
+def grand_average(results: Iterable[Complexity]) -> Complexity:
+    """Average results, such as those of several people.
+
+    Each output and each global value is averaged over the results in which it is not
+    NaN. So ``q_se`` becomes the typical error of one result, not that of the mean.
+
+    Parameters
+    ----------
+    results : list of Complexity
+        Results with the same measures and parameters. Channels are matched by name,
+        and those that some result lacks are left out.
+
+    Returns
+    -------
+    average : Complexity
+        The mean. A channel keeps any caution that one of its values carried.
+    """
+    results = list(results)
+    if not results:
+        raise ValueError("results is empty.")
+    first = results[0]
+    for k, result in enumerate(results):
+        if not isinstance(result, Complexity):
+            raise TypeError(
+                f"results must hold Complexity objects, got {type(result).__name__}. "
+                "For EpochsComplexity, call average() first."
+            )
+        if result.params != first.params:
+            ours, theirs = first.params, result.params
+            differing = [m for m in ours | theirs if ours.get(m) != theirs.get(m)]
+            raise ValueError(
+                f"Results 0 and {k} do not compare: their measures or parameters "
+                f"differ in {list_names(differing)}."
+            )
+    channels = [
+        list(zip(r.ch_names, r.info.get_channel_types(), strict=True)) for r in results
+    ]
+    common = set(channels[0]).intersection(*channels)
+    if not common:
+        raise ValueError("The results have no channel of the same name and type.")
+    if lacking := set().union(*channels) - common:
+        names = sorted({name for name, _ in lacking})
+        warn(f"Leaving out channels that some results lack: {list_names(names)}.")
+    order = [name for name, kind in channels[0] if (name, kind) in common]
+    picked = [result.copy().pick(order) for result in results]
+    n_samples = np.array([result.n_samples for result in picked])
+    warn_of_unequal_lengths(first.outputs, n_samples)
+    records = {
+        name: average_record(join_records([result._records[name] for result in picked]))
+        for name in first.measures
+    }
+    mean_length = np.round(n_samples.mean(keepdims=True)).astype(np.int64)
+    return Complexity(picked[0].info, records, mean_length, nave=len(results))
+
+
+def average_record(record: Record) -> Record:
+    """Average a record over its epochs."""
+
+    def mean(arrays: dict[str, Any]) -> dict[str, Any]:
+        return {name: nan_mean(a, axis=0)[None] for name, a in arrays.items()}
+
+    valued = has_value(record.status)
+    caution = np.where(valued, record.status, 0).max(axis=0)
+    status = np.where(valued.any(axis=0), caution, record.status.max(axis=0))
+    return replace(
+        record,
+        values=mean(record.values),
+        status=status[None].astype(np.uint8),
+        details={},
+        shared=mean(record.shared),
+        globals={kind: mean(found) for kind, found in record.globals.items()},
+    )
+
+
+def warn_of_unequal_lengths(outputs: Sequence[str], n_samples: Any) -> None:
+    """Warn if outputs that grow with the data's length come from unequal lengths."""
+    shortest, longest = np.min(n_samples), np.max(n_samples)
+    bound = {o for m in known_measures().values() for o in m.length_dependent}
+    if longest > 1.001 * shortest and (hit := [o for o in outputs if o in bound]):
+        hint = " Use sim_deficit, or equal lengths." if "sim" in hit else ""
+        warn(
+            f"The data run from {shortest:,} to {longest:,} samples, and this alone "
+            f"changes {list_names(hit)}.{hint}"
+        )

@@ -1,0 +1,255 @@
+"""One value an epoch and channel."""
+
+import copy
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+
+from .._checks import number, optional
+from ..measures._core.record import Record
+from ..measures._core.signals import Floats, Ints
+from ._base import BaseComplexity
+from ._complexity import Complexity, average_record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass
+class Timeline:
+    """What and when the epochs are."""
+
+    events: Ints
+    event_id: dict[str, int]
+    selection: Ints
+    metadata: "pd.DataFrame | None"
+    #: The start of each epoch in seconds, counted from ``first_time``.
+    times: Floats
+    duration: float
+    #: The Raw's ``first_time``. Epochs do not know it, and count from 0.
+    first_time: float | None
+
+    def find(self, item: Any) -> Ints:
+        """Give the positions of the epochs that ``Epochs[item]`` would select."""
+        n = len(self.events)
+        if not n:
+            return np.arange(0)
+        stand_in = mne.EpochsArray(
+            np.zeros((n, 1, 1)),
+            mne.create_info(1, 1.0),
+            np.column_stack([np.arange(n), self.events[:, 1:]]),
+            event_id=self.event_id,
+            metadata=self.metadata,
+            on_missing="ignore",
+            verbose="error",
+        )
+        found: Ints = stand_in[item].events[:, 0]
+        return found
+
+    def take(self, index: Ints) -> "Timeline":
+        """Keep some epochs."""
+        codes = self.events[index, 2]
+        return replace(
+            self,
+            events=self.events[index],
+            event_id={name: c for name, c in self.event_id.items() if c in codes},
+            selection=self.selection[index],
+            metadata=None
+            if self.metadata is None
+            else self.metadata.iloc[index].copy(),
+            times=self.times[index],
+        )
+
+
+class EpochsComplexity(BaseComplexity):
+    """Complexity measures with one value for each epoch or window, and channel.
+
+    Get one from :func:`compute_complexity` or :func:`read_complexity`; it is not
+    built by hand. Select epochs as from :class:`mne.Epochs`: ``result["left"]``,
+    ``result["rt > 0.5"]``, ``result[:10]``.
+
+    See Also
+    --------
+    Complexity
+    """
+
+    def __init__(
+        self,
+        info: mne.Info,
+        records: dict[str, Record],
+        n_samples: Ints,
+        timeline: Timeline,
+    ) -> None:
+        super().__init__(info, records, n_samples)
+        self._timeline = timeline
+
+    @property
+    def events(self) -> Ints:
+        """The events of the epochs. That of a window is its first sample."""
+        return self._timeline.events
+
+    @property
+    def event_id(self) -> dict[str, int]:
+        """The names of the conditions, with their event codes."""
+        return self._timeline.event_id
+
+    @property
+    def selection(self) -> Ints:
+        """The number that each epoch or window had before any were dropped."""
+        return self._timeline.selection
+
+    @property
+    def metadata(self) -> "pd.DataFrame | None":
+        """The metadata of the epochs."""
+        return self._timeline.metadata
+
+    @property
+    def times(self) -> Floats:
+        """The start of each window or epoch, in seconds.
+
+        Windows count as ``raw.times`` does. Epochs count as their events do, which
+        is ``raw.first_time`` more.
+        """
+        return self._timeline.times
+
+    @property
+    def duration(self) -> float:
+        """The length of each window or epoch, in seconds."""
+        return self._timeline.duration
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def __getitem__(self, item: Any) -> "EpochsComplexity":
+        """Select epochs by position, condition or a query on the metadata."""
+        index = self._timeline.find(item)
+        records = {name: r.take_epochs(index) for name, r in self._records.items()}
+        state = (self.info, records, self._n_samples[index], self._timeline.take(index))
+        return EpochsComplexity(*copy.deepcopy(state))
+
+    def average(self) -> Complexity:
+        """Average over the epochs, leaving out NaN.
+
+        This is the mean of values that each rest on one epoch. To let one value rest
+        on all epochs, compute with ``pool=True``.
+
+        Returns
+        -------
+        average : Complexity
+            The mean. A channel keeps any caution that one of its values carried.
+        """
+        if not len(self):
+            raise ValueError("There are no epochs to average.")
+        records = {name: average_record(r) for name, r in self._records.items()}
+        n_samples = np.round(self._n_samples.mean(keepdims=True)).astype(np.int64)
+        return Complexity(self.info, records, n_samples, nave=len(self)).copy()
+
+    def plot(
+        self,
+        outputs: str | list[str] | None = None,
+        picks: Any = None,
+        *,
+        ch_type: str | None = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Plot values against time, at the middle of each window or epoch.
+
+        Parameters
+        ----------
+        outputs : str | list of str | None
+            One panel for each. None means the main output of each measure.
+        picks : str | array-like | slice | None
+            Channels that get a line each. None draws the global value, over a band
+            that holds the middle half of the channels.
+        ch_type : str | None
+            The channel type for ``picks=None``. None draws all types.
+        axes : matplotlib.axes.Axes | list of Axes | None
+            One for each output.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        fig : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._time_course import plot_time_course
+
+        return plot_time_course(self, outputs, picks, ch_type, axes, show)
+
+    def to_annotations(
+        self,
+        output: str,
+        *,
+        above: float | None = None,
+        below: float | None = None,
+        pick: str | int | None = None,
+        ch_type: str | None = None,
+        description: str | None = None,
+        raw: mne.io.BaseRaw | None = None,
+    ) -> mne.Annotations:
+        """Mark the windows or epochs whose value passes a threshold.
+
+        Parameters
+        ----------
+        output : str
+            One of :attr:`outputs`.
+        above, below : float | None
+            The thresholds. With both, the values between them are marked if
+            ``above < below``, and otherwise those outside. NaN is never marked.
+        pick : str | int | None
+            The channel to judge by. None means the global value.
+        ch_type : str | None
+            The channel type for ``pick=None``, if there are several.
+        description : str | None
+            The text of the annotations. None describes the threshold.
+        raw : mne.io.Raw | None
+            The Raw that Epochs were cut from. It is needed only if it has no
+            ``meas_date`` and its ``first_samp`` is not 0, which Epochs do not record.
+
+        Returns
+        -------
+        annotations : mne.Annotations
+            One for each window or epoch, ready for ``raw.set_annotations``.
+        """
+        above = optional(number())("above", above)
+        below = optional(number())("below", below)
+        values = self._locate(self._record_of(output), pick, ch_type)[1][output]
+        tests = {}
+        if above is not None:
+            tests[f"{output} > {above:g}"] = values > above
+        if below is not None:
+            tests[f"{output} < {below:g}"] = values < below
+        if not tests:
+            raise ValueError("Give a threshold: above, below or both.")
+        between = above is not None and below is not None and above < below
+        marked = (np.all if between else np.any)(list(tests.values()), axis=0)
+        if description is None:
+            description = (" and " if between else " or ").join(tests)
+
+        # With a date MNE counts onsets from it; without, from the Raw's first sample.
+        date, first_time = self.info["meas_date"], self._timeline.first_time
+        onsets = self.times[marked]
+        if date is not None:
+            onsets = onsets + (first_time or 0.0)
+        elif first_time is None and raw is not None:
+            onsets = onsets - raw.first_time
+        return mne.Annotations(onsets, self.duration, description, orig_time=date)
+
+    def _describe(self) -> str:
+        kind = "epochs" if self._timeline.first_time is None else "windows"
+        return f"{len(self)} {kind} of {self.duration:g} s"
+
+    def _epoch_columns(self) -> dict[str, Any]:
+        names = {code: name for name, code in self.event_id.items()}
+        conditions = [names.get(code, str(code)) for code in self.events[:, 2]]
+        return {"epoch": self.selection, "condition": conditions, "time": self.times}
+
+    def _state(self) -> dict[str, Any]:
+        state = super()._state()
+        del state["nave"]
+        return state | {"timeline": vars(self._timeline)}

@@ -1,0 +1,70 @@
+"""Results as tables."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import boolean
+from .._status import count_statuses, status_names
+from ..measures._core.record import Record, nan_mean
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def build_frame(
+    info: mne.Info,
+    records: Mapping[str, Record],
+    epoch_columns: Mapping[str, Any],
+    long_format: bool,
+) -> "pd.DataFrame":
+    """Tabulate records, with a row for each epoch and channel or for each value."""
+    import pandas as pd
+
+    n_epochs, n_channels = next(iter(records.values())).status.shape
+    keys = {name: np.repeat(c, n_channels) for name, c in epoch_columns.items()}
+    keys["channel"] = np.tile(info["ch_names"], n_epochs)
+    keys["ch_type"] = np.tile(info.get_channel_types(), n_epochs)
+    statuses = {name: status_names(r.status).ravel() for name, r in records.items()}
+    if boolean()("long_format", long_format):
+        parts = [
+            keys
+            | {"measure": name, "output": output}
+            | {"value": values.ravel(), "status": statuses[name]}
+            for name, record in records.items()
+            for output, values in record.values.items()
+        ]
+        return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+    outputs = {o: v.ravel() for r in records.values() for o, v in r.values.items()}
+    return pd.DataFrame(
+        keys | outputs | {f"{n}_status": s for n, s in statuses.items()}
+    )
+
+
+def summarize(
+    records: Mapping[str, Record], by_type: Mapping[str, NDArray[np.intp]]
+) -> tuple[list[str], list[list[str]]]:
+    """Sum up each measure's main output, as a header and rows of text."""
+    rows = []
+    for record in records.values():
+        main = next(iter(record.values))
+        for kind, channels in by_type.items():
+            values = record.values[main][:, channels]
+            values = values[~np.isnan(values)]
+            overall = nan_mean(record.globals[kind][main], axis=0)
+            rows.append(
+                [
+                    record.labels[main],
+                    kind,
+                    "n/a" if np.isnan(overall) else f"{overall:.4f}",
+                    f"{values.min():.4f} to {values.max():.4f}"
+                    if values.size
+                    else "n/a",
+                    count_statuses(record.status[:, channels]),
+                ]
+            )
+    overall_name = "global" if len(record.status) == 1 else "mean global"
+    return ["measure", "type", overall_name, "range", "status"], rows

@@ -1,0 +1,133 @@
+"""The result file: HDF5, with arrays as datasets and all text in a JSON header.
+
+doc/formats.rst describes the layout. Any change to it needs a new version number, a
+way to read the old ones, and a sample file in tests/files.
+"""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+import mne
+import numpy as np
+
+from .._files import PathLike, atomic_path
+from .._status import STATUSES
+from .._version import __version__
+from ..measures._core.record import Record
+from ._metadata import decode_metadata, encode_metadata
+
+_FORMAT = "mne-complexity result"
+_VERSION = 1
+_TIMELINE_ARRAYS = ("events", "selection", "times")
+
+
+def check_suffix(fname: PathLike) -> None:
+    """Refuse a name that no result file should have, such as the recording's own."""
+    if Path(fname).suffix.lower() not in (".h5", ".hdf5"):
+        raise ValueError(f"The file name must end in .h5 or .hdf5, got {fname}.")
+
+
+def write_state(fname: PathLike, state: Mapping[str, Any], *, overwrite: bool) -> None:
+    """Write the state of a result."""
+    check_suffix(fname)
+    header = {
+        "written_by": f"mne-complexity {__version__}",
+        "info": state["info"].to_json_dict(),
+        "statuses": STATUSES,
+        "measures": {
+            name: {"params": r.params, "labels": r.labels, "ch_types": list(r.globals)}
+            for name, r in state["records"].items()
+        },
+    }
+    arrays = {"n_samples": state["n_samples"]}
+    for name, record in state["records"].items():
+        arrays[f"measures/{name}/status"] = record.status
+        groups = {key: getattr(record, key) for key in ("values", "details", "shared")}
+        groups |= {f"global/{kind}": found for kind, found in record.globals.items()}
+        for group, members in groups.items():
+            arrays |= {f"measures/{name}/{group}/{k}": a for k, a in members.items()}
+    if "timeline" in state:
+        timeline = dict(state["timeline"])
+        arrays |= {f"epochs/{key}": timeline.pop(key) for key in _TIMELINE_ARRAYS}
+        header["epochs"] = timeline | {
+            "metadata": encode_metadata(timeline["metadata"])
+        }
+    else:
+        header["nave"] = state["nave"]
+    text = json.dumps(header, default=lambda item: item.tolist())
+    arrays["header"] = np.frombuffer(text.encode(), np.uint8)
+
+    # No other process knows the scratch file, and locks fail on some cluster disks.
+    with (
+        atomic_path(fname, overwrite=overwrite) as path,
+        h5py.File(path, "w", libver=("v110", "v110"), locking=False) as file,
+    ):
+        file.attrs["format"], file.attrs["version"] = _FORMAT, _VERSION
+        for key, array in arrays.items():
+            # With a checksum, damage is an error and not a wrong number.
+            checked = {"fletcher32": True, "chunks": True} if array.size else {}
+            packed = {"compression": "gzip"} if array.size > 256 else {}
+            file.create_dataset(key, data=array, **checked, **packed)
+
+
+def read_state(fname: PathLike) -> dict[str, Any]:
+    """Read the state of a result."""
+    path = Path(fname).expanduser()
+    if not path.is_file():
+        raise FileNotFoundError(f"There is no file {path}.")
+    if not h5py.is_hdf5(path):
+        raise ValueError(f"Cannot read {path}: it is not an HDF5 file.")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            if str(file.attrs.get("format")) != _FORMAT:
+                cause = "it is an HDF5 file, but not a result of mne-complexity"
+            elif (version := file.attrs["version"]) > _VERSION:
+                cause = (
+                    f"its format version, {version}, is newer than this package knows "
+                    f"({_VERSION}). Upgrade mne-complexity"
+                )
+            else:
+                return _read(file)
+    except PermissionError:
+        raise
+    except (OSError, KeyError, ValueError, RuntimeError) as error:
+        cause = f"it is truncated or damaged ({error})"
+    raise ValueError(f"Cannot read {path}: {cause}.")
+
+
+def _read(file: h5py.File) -> dict[str, Any]:
+    header = json.loads(file["header"][()].tobytes())
+    codes = np.array([STATUSES.index(name) for name in header["statuses"]], np.uint8)
+    records = {}
+    for name, entry in header["measures"].items():
+        group, outputs = file["measures"][name], entry["labels"]
+        extras = {
+            key: {k: array[()] for k, array in group[key].items()}
+            if key in group
+            else {}
+            for key in ("details", "shared")
+        }
+        records[name] = Record(
+            params=entry["params"],
+            labels=outputs,
+            values={output: group["values"][output][()] for output in outputs},
+            status=codes[group["status"][()]],
+            globals={
+                kind: {output: group["global"][kind][output][()] for output in outputs}
+                for kind in entry["ch_types"]
+            },
+            **extras,
+        )
+    state = {
+        "info": mne.Info.from_json_dict(header["info"]),
+        "records": records,
+        "n_samples": file["n_samples"][()],
+    }
+    if "epochs" not in header:
+        return state | {"nave": header["nave"]}
+    timeline = header["epochs"] | {k: file["epochs"][k][()] for k in _TIMELINE_ARRAYS}
+    timeline["metadata"] = decode_metadata(timeline["metadata"])
+    return state | {"timeline": timeline}
