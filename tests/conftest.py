@@ -1,25 +1,8 @@
 import os
 from pathlib import Path
 
-import matplotlib
 import mne
 import pytest
-
-matplotlib.use("agg")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _quiet():
-    with mne.use_log_level("warning"):
-        yield
-
-
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    import matplotlib.pyplot as plt
-
-    plt.close("all")
 
 
 @pytest.fixture(scope="session")
