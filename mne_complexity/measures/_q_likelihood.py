@@ -5,10 +5,10 @@ by quadrature: class k owns the nodes ``first[k]:first[k + 1]``.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._core.signals import Floats, Ints
 from ._jit import kernel
+from ._newton import bounded_step, gain_left, solve
 
 _N = 4
 _MOST_STEPS = 300
@@ -79,60 +79,6 @@ def _score(
 
 
 @kernel
-def _solve(
-    matrix: Floats, rhs: Floats, free: NDArray[np.bool_], damping: float
-) -> Floats:
-    """Solve for the free parameters, with zero for the others."""
-    work, x = np.zeros((_N, _N)), np.zeros(_N)
-    for a in range(_N):
-        work[a, a] = 1.0
-        if free[a]:
-            x[a] = rhs[a]
-            for b in range(_N):
-                work[a, b] = matrix[a, b] * free[b]
-            work[a, a] *= 1 + damping
-    for a in range(_N):
-        for b in range(_N):
-            if b != a:
-                ratio = work[b, a] / work[a, a]
-                x[b] -= ratio * x[a]
-                for k in range(_N):
-                    work[b, k] -= ratio * work[a, k]
-    for a in range(_N):
-        x[a] /= work[a, a]
-    return x
-
-
-@kernel
-def _bounded_step(
-    theta: Floats,
-    gradient: Floats,
-    information: Floats,
-    free: NDArray[np.bool_],
-    bounds: Floats,
-    damping: float,
-) -> Floats:
-    """Take a scoring step; a parameter that meets its bound stays, and the rest go on."""
-    trial, free, slope = theta.copy(), free.copy(), gradient.copy()
-    for _ in range(_N):
-        step = _solve(information, slope, free, damping)
-        share, blocked, wall = 1.0, -1, 0.0
-        for a in range(_N):
-            bound = bounds[1, a] if step[a] > 0 else bounds[0, a]
-            if step[a] != 0 and (bound - trial[a]) / step[a] < share:
-                share, blocked, wall = (bound - trial[a]) / step[a], a, bound
-        for a in range(_N):
-            trial[a] += share * step[a]
-            for b in range(_N):
-                slope[b] -= information[b, a] * share * step[a]
-            slope[a] -= damping * information[a, a] * share * step[a]
-        if blocked < 0:
-            break
-        trial[blocked], free[blocked] = wall, False
-    return trial
-
-
-@kernel
 def maximize(
     counts: Floats,
     start: Floats,
@@ -163,21 +109,16 @@ def maximize(
             damping /= 5
         else:
             damping = max(10 * damping, 1e-6)
-        for a in range(_N):
-            low, high = theta[a] <= bounds[0, a], theta[a] >= bounds[1, a]
-            free[a] = not (low and gradient[a] <= 0 or high and gradient[a] >= 0)
-        step, gain = _solve(information, gradient, free, 1e-12), 0.0
-        for a in range(_N):
-            gain += step[a] * gradient[a]
+        gain, free = gain_left(theta, gradient, information, bounds)
         # With many intervals the likelihood's own rounding error sets the limit.
         converged = gain < _TOLERANCE + 1e-13 * abs(best)
         if converged or damping > 1e8:
             break
-        trial = _bounded_step(theta, gradient, information, free, bounds, damping)
+        trial = bounded_step(theta, gradient, information, free, bounds, damping)
 
     unit = np.zeros(_N)
     unit[3], free[3] = 1.0, True
-    row = _solve(information, unit, free, 0.0)
+    row = solve(information, unit, free, 0.0)
     influence = np.zeros(len(slopes))
     for k in range(len(slopes)):
         for a in range(_N):

@@ -1,0 +1,63 @@
+"""``mne-complexity demo``: a simulated recording, so that nothing is downloaded."""
+
+import argparse
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._compute import compute_complexity
+from ._outputs import add_output_options, plan_files, print_result, write_files
+
+_N_CHANNELS, _SFREQ, _SECONDS = 32, 250.0, 240
+
+
+def add_parser(subparsers: Any) -> None:
+    """Add the command."""
+    parser = subparsers.add_parser(
+        "demo",
+        help="analyse a simulated recording",
+        description="Simulate a recording, print its q, Sim and Psi, and write their topomaps.",
+    )
+    add_output_options(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    files = plan_files(args, "demo", ["topomaps"])
+    print(
+        f"These data are simulated: {_SECONDS} s of {_N_CHANNELS}-channel EEG, with slow "
+        "activity at the front,\nan alpha rhythm at the back and bursts over the left "
+        "temple.\nThe first run also compiles code, which takes some seconds.",
+        flush=True,
+    )
+    with mne.use_log_level("warning"):
+        result = compute_complexity(_simulate())
+        print_result(result)
+        write_files(result, files, "Simulated EEG", args.overwrite)
+    return 0
+
+
+def _simulate() -> mne.io.RawArray:
+    from ..measures._dsp import band_pass
+    from ..simulation._noise import colored_noise
+    from ..simulation._raw import make_raw
+
+    rng, n_times = np.random.default_rng(0), round(_SECONDS * _SFREQ)
+    raw = make_raw(np.zeros((_N_CHANNELS, n_times)), _SFREQ, "Simulated: demo")
+    positions = raw.get_montage().get_positions()["ch_pos"]
+
+    def near(site: str, metres: float) -> Any:
+        distances = np.linalg.norm(list(positions.values()) - positions[site], axis=1)
+        return np.exp(-((distances[:, None] / metres) ** 2))
+
+    def noise(band: tuple[float, float], exponent: float = 0, rows: int = 1) -> Any:
+        x = band_pass(colored_noise(exponent, (rows, n_times), rng=rng), _SFREQ, band)
+        return x / x.std()
+
+    data = noise((1, 45), 1, _N_CHANNELS)
+    data += 1.1 * near("Fz", 0.1) * noise((1, 5), 1, _N_CHANNELS)
+    data += 1.2 * (near("O1", 0.08) + near("O2", 0.08)) * noise((8.5, 11.5))
+    data += 1.6 * near("T7", 0.07) * noise((12, 25)) * np.maximum(noise((0.1, 0.5)), 0)
+    raw[:, :] = 10e-6 * data
+    return raw

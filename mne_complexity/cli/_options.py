@@ -1,0 +1,76 @@
+"""The options that several commands share."""
+
+import argparse
+import ast
+import json
+from typing import Any
+
+
+def add_measure_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say what to compute."""
+    parser.add_argument(
+        "-m",
+        "--measures",
+        nargs="+",
+        default=["q", "sim", "psi"],
+        metavar="NAME",
+        help="the measures, or 'all' (default: q sim psi)",
+    )
+    parser.add_argument(
+        "-p",
+        "--param",
+        action="append",
+        default=[],
+        metavar="MEASURE.NAME=VALUE",
+        help="set a parameter, as in q.h=None or psi.calibration=FILE; may be repeated",
+    )
+    parser.add_argument(
+        "--window", type=float, help="compute in windows of so many seconds"
+    )
+    parser.add_argument(
+        "--step", type=float, help="seconds from one window to the next"
+    )
+    parser.add_argument(
+        "--picks", nargs="+", metavar="CHANNEL", help="channel names or types to use"
+    )
+    parser.add_argument(
+        "-j",
+        "--n-jobs",
+        type=int,
+        metavar="N",
+        help="cores to use; -1 for all (default: 1)",
+    )
+    parser.add_argument(
+        "--quiet", action="store_true", help="give no progress messages"
+    )
+
+
+def measures_from(args: argparse.Namespace) -> dict[str, dict[str, Any]]:
+    """Build the ``measures`` argument from the options, and check it."""
+    from ..measures._core.registry import list_measures, resolve_measures
+
+    names = [name for word in args.measures for name in word.split(",") if name]
+    measures: dict[str, dict[str, Any]] = {
+        name: {} for name in (list_measures() if names == ["all"] else names)
+    }
+    for setting in args.param:
+        target, equals, text = setting.partition("=")
+        measure, dot, name = target.partition(".")
+        if not (equals and dot and measure in measures):
+            raise ValueError(
+                f"--param takes MEASURE.NAME=VALUE, with MEASURE one of "
+                f"{', '.join(measures)}; got {setting!r}."
+            )
+        measures[measure][name] = _parse(text)
+    resolve_measures(measures)
+    return measures
+
+
+def _parse(text: str) -> Any:
+    """Read a value written as in Python or JSON; anything else is text."""
+    for parse in (ast.literal_eval, json.loads):
+        try:
+            return parse(text)
+        except (ValueError, SyntaxError):
+            continue
+    return None if text == "none" else text

@@ -1,0 +1,97 @@
+"""The files that ``run`` and ``demo`` write."""
+
+import argparse
+from pathlib import Path
+
+from .._files import atomic_path, check_target
+from .._tables import text_table, write_tsv
+from ..results import Complexity, EpochsComplexity
+
+_ENDINGS = {
+    "result": "complexity.h5",
+    "table": "complexity.tsv",
+    "topomaps": "topomaps.png",
+    "time course": "timecourse.png",
+    "report": "report.html",
+}
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say where files go."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path(),
+        metavar="FOLDER",
+        help="where to write (default: the current folder)",
+    )
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace files that exist"
+    )
+
+
+def plan_files(
+    args: argparse.Namespace, stem: str, kinds: list[str]
+) -> dict[str, Path]:
+    """Name the files, and refuse before any work if one is in the way."""
+    files = {kind: args.output / f"{stem}_{_ENDINGS[kind]}" for kind in kinds}
+    if args.output.exists():
+        if not args.output.is_dir():
+            raise NotADirectoryError(
+                f"--output must be a folder; {args.output} is a file."
+            )
+        for path in files.values():
+            check_target(path, overwrite=args.overwrite)
+    return files
+
+
+def print_result(result: Complexity | EpochsComplexity) -> None:
+    """Print each channel's main values (of windows, their mean), then the summary."""
+    mean = result.average() if isinstance(result, EpochsComplexity) else result
+    header, columns = ["channel"], [mean.ch_names]
+    for measure, output in zip(mean.measures, mean._main_outputs(), strict=True):
+        header.append(mean._label(output))
+        pairs = zip(mean.get_data(output), mean.get_status(measure), strict=True)
+        columns.append(
+            [f"{v:.4f}" + ("" if s == "ok" else f" ({s})") for v, s in pairs]
+        )
+    print(f"\n{text_table(header, list(zip(*columns, strict=True)))}\n\n{result}\n")
+
+
+def write_files(
+    result: Complexity | EpochsComplexity,
+    files: dict[str, Path],
+    title: str,
+    overwrite: bool,
+) -> None:
+    """Write the planned files. A map that cannot be drawn is no error."""
+    import matplotlib.pyplot as plt
+
+    from ..viz._figure import literal
+
+    for kind, path in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if kind == "result":
+            result.save(path, overwrite=overwrite)
+        elif kind == "table":
+            write_tsv(result.to_data_frame(), path, overwrite=overwrite)
+        elif kind == "report":
+            from ..report import make_report
+
+            with atomic_path(path, overwrite=overwrite) as scratch:
+                make_report(result, title=title).save(
+                    scratch, open_browser=False, verbose="error"
+                )
+        else:
+            timed = isinstance(result, EpochsComplexity) and kind == "time course"
+            try:
+                fig = getattr(result, "plot" if timed else "plot_topomap")(show=False)
+            except ValueError as error:
+                print(error)
+                continue
+            fig.suptitle(literal(title))
+            with atomic_path(path, overwrite=overwrite) as scratch:
+                fig.savefig(scratch, dpi=200)
+            plt.close(fig)
+        print(f"Wrote the {kind}: {path}")

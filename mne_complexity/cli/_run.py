@@ -1,0 +1,91 @@
+"""``mne-complexity run``: one recording."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._compute import compute_complexity
+from .._log import logger
+from .._picks import mistyped_channels
+from ._options import add_measure_options, measures_from
+from ._outputs import add_output_options, plan_files, print_result, write_files
+
+_EPOCHS_ENDINGS = ("-epo.fif", "_epo.fif", "-epo.fif.gz", "_epo.fif.gz")
+
+
+def add_parser(subparsers: Any) -> None:
+    """Add the command."""
+    parser = subparsers.add_parser(
+        "run",
+        help="analyse one recording",
+        description="Analyse one recording, print the values, and write the result, "
+        "its table and its topomaps.",
+    )
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="any file that MNE reads"
+    )
+    add_measure_options(parser)
+    parser.add_argument("--tmin", type=float, help="the first time to use, in seconds")
+    parser.add_argument("--tmax", type=float, help="the last time to use, in seconds")
+    parser.add_argument("--l-freq", type=float, help="high-pass first, at so many Hz")
+    parser.add_argument("--h-freq", type=float, help="low-pass first, at so many Hz")
+    parser.add_argument(
+        "--pool", action="store_true", help="pool the epochs of an epochs file"
+    )
+    parser.add_argument(
+        "--report", action="store_true", help="also write an HTML report"
+    )
+    add_output_options(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    measures = measures_from(args)
+    with mne.use_log_level("warning" if args.quiet else "info"):
+        inst = _read(args.file)
+        is_epochs = isinstance(inst, mne.BaseEpochs)
+        kinds = ["result", "table", "topomaps"]
+        kinds += ["time course"] * (
+            args.window is not None or is_epochs and not args.pool
+        )
+        kinds += ["report"] * args.report
+        stem = Path(args.file.name.removesuffix(".gz")).stem
+        files = plan_files(args, stem, kinds)
+        # A command has no other way to put this right.
+        for name, kind in mistyped_channels(inst.info).items():
+            if name not in (args.picks or ()):
+                inst.set_channel_types({name: kind}, on_unit_change="ignore")
+                logger.info(f"Leaving out {name!r}, which by its name is not EEG")
+        if args.l_freq is not None or args.h_freq is not None:
+            from ..preprocessing import filter_spans
+
+            if is_epochs:
+                raise ValueError("--l-freq and --h-freq are for continuous recordings.")
+            inst = filter_spans(inst, args.l_freq, args.h_freq)
+        names = ("picks", "tmin", "tmax", "window", "step", "pool", "n_jobs")
+        result = compute_complexity(
+            inst, measures, **{n: getattr(args, n) for n in names}
+        )
+        print_result(result)
+        write_files(result, files, args.file.name, args.overwrite)
+    return 0
+
+
+def _read(path: Path) -> Any:
+    if not path.exists():
+        raise FileNotFoundError(f"There is no file {path}.")
+    try:
+        if path.name.endswith(_EPOCHS_ENDINGS):
+            return mne.read_epochs(path, preload=False, verbose="warning")
+        try:
+            return mne.io.read_raw(path, verbose="warning")
+        except TypeError:
+            if path.suffix != ".set":
+                raise
+            return mne.read_epochs_eeglab(path, verbose="warning")  # it has trials
+    except Exception as error:  # each reader fails in its own way
+        raise ValueError(
+            f"MNE cannot read {path}: {error or type(error).__name__}"
+        ) from error

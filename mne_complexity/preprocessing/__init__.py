@@ -1,0 +1,13 @@
+"""Filtering that respects gaps, and the cleaning of Abramov et al. (2025)."""
+
+from ._clean import annotate_artifacts, blink_rate, clean, remove_heartbeat
+from ._filter import annotate_gaps, filter_spans
+
+__all__ = [
+    "annotate_artifacts",
+    "annotate_gaps",
+    "blink_rate",
+    "clean",
+    "filter_spans",
+    "remove_heartbeat",
+]

@@ -1,0 +1,214 @@
+"""Filtering and resampling, span by span."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.signal import resample_poly
+
+from .._checks import number, optional, positive
+from .._picks import resolve_picks
+from .._spans import AnnotatedGaps, dead_samples, runs
+from ..measures._core.arrays import as_real_array
+from ..measures._core.signals import Floats, Ints
+
+# One channel alone must stand still ten times as long as all together to be cut there,
+# so that clipping is filtered like any other signal.
+_ALONE = 10
+
+
+def annotate_gaps(raw: mne.io.BaseRaw) -> mne.Annotations:
+    """Mark where every data channel is not finite or stands still for 0.1 s.
+
+    :func:`~mne_complexity.compute_complexity` finds such padding and dropouts by
+    itself, but not once a filter has smeared them. Annotate them first.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording.
+
+    Returns
+    -------
+    annotations : mne.Annotations
+        ``BAD_gap`` annotations. Add them with
+        ``raw.set_annotations(raw.annotations + annotations)``.
+    """
+    check_raw(raw)
+    data = as_real_array(raw.get_data(resolve_picks(raw.info, None)))
+    return as_annotations(raw, _gaps(data, raw.info["sfreq"]), "BAD_gap")
+
+
+def filter_spans(
+    raw: mne.io.BaseRaw,
+    l_freq: float | None,
+    h_freq: float | None,
+    *,
+    notch: float | Sequence[float] | None = None,
+    sfreq: float | None = None,
+) -> mne.io.RawArray:
+    """Filter and resample so that nothing spreads out of a gap.
+
+    ``raw.filter`` spreads artifacts and NaN into good data, and turns padding and flat
+    channels into noise that looks like signal. This applies MNE's default filters to
+    each good span on its own.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording, which is not changed.
+    l_freq, h_freq : float | None
+        The edges of the pass band in Hz. None leaves that side open.
+    notch : float | list of float | None
+        Frequencies to remove, in Hz.
+    sfreq : float | None
+        The new sampling rate. None keeps the old one.
+
+    Returns
+    -------
+    filtered : mne.io.RawArray
+        A copy with its data channels filtered and its gaps annotated.
+    """
+    check_raw(raw)
+    old = float(raw.info["sfreq"])
+    below_nyquist = optional(number(0, np.nextafter(old / 2, 0)))
+    l_freq, h_freq = below_nyquist("l_freq", l_freq), below_nyquist("h_freq", h_freq)
+    if l_freq is not None and h_freq is not None and l_freq >= h_freq:
+        raise ValueError(f"l_freq ({l_freq:g}) must be below h_freq ({h_freq:g}).")
+    lines = (
+        [] if notch is None else [below_nyquist("notch", f) for f in np.ravel(notch)]
+    )
+    new = optional(positive())("sfreq", sfreq) or old
+    ratio = Fraction(new / old).limit_denominator(100_000)
+
+    data = as_real_array(raw.get_data())
+    picks = resolve_picks(raw.info, None, exclude=())
+    good = np.setdiff1d(picks, [raw.ch_names.index(name) for name in raw.info["bads"]])
+    gaps = _gaps(data[good if good.size else picks], old)
+    annotations = raw.annotations + as_annotations(raw, gaps, "BAD_gap", absolute=True)
+    groups = _group_by_spans(raw, data, annotations)
+    for channels, spans in groups if l_freq or h_freq or lines else ():
+        if (rows := np.intersect1d(channels, picks)).size:
+            data[rows] = _filter(data[rows], spans, old, l_freq, h_freq, lines)
+    if ratio != 1:
+        data = _resample(raw, data, groups, ratio)
+
+    # Only MNE's own methods may note a filter or a new rate in an Info.
+    blank = mne.io.RawArray(
+        np.zeros((len(data), int(200 + 4 / ratio))), raw.info.copy(), verbose="error"
+    )
+    if l_freq or h_freq:
+        blank.filter(l_freq, h_freq, picks=picks, method="iir", verbose="error")
+    if ratio != 1:
+        blank.resample(new, verbose="error")
+    first_samp = round(raw.first_samp * new / old)
+    filtered = mne.io.RawArray(data, blank.info, first_samp, verbose="error")
+    annotations.onset += filtered.first_time - raw.first_time
+    return set_absolute_annotations(filtered, annotations)
+
+
+def check_raw(raw: Any) -> None:
+    """Refuse anything but a Raw."""
+    if not isinstance(raw, mne.io.BaseRaw):
+        raise TypeError(f"raw must be an MNE Raw, got {type(raw).__name__}.")
+
+
+def as_annotations(
+    raw: mne.io.BaseRaw, spans: Ints, description: str, *, absolute: bool = False
+) -> mne.Annotations:
+    """Turn samples into annotations for ``raw.set_annotations``.
+
+    Without a date, ``raw.annotations`` counts from another start than that method
+    expects. With ``absolute``, count as ``raw.annotations`` does.
+    """
+    date, times = raw.info["meas_date"], spans / raw.info["sfreq"]
+    shift = raw.first_time if absolute or date is not None else 0.0
+    return mne.Annotations(times[:, 0] + shift, np.diff(times)[:, 0], description, date)
+
+
+def set_absolute_annotations(raw: Any, annotations: mne.Annotations) -> Any:
+    """Set annotations that count as ``raw.annotations`` does."""
+    if annotations.orig_time is None:
+        annotations = annotations.copy()
+        annotations.onset -= raw.first_time
+    return raw.set_annotations(annotations, emit_warning=False, verbose="error")
+
+
+def _gaps(data: Floats, sfreq: float) -> Ints:
+    return runs(dead_samples(data[None], sfreq)[0])
+
+
+def _group_by_spans(
+    raw: mne.io.BaseRaw, data: Floats, annotations: mne.Annotations
+) -> list[tuple[list[int], Ints]]:
+    """Find each channel's own good spans, and group the channels that agree."""
+    sfreq, n_times = raw.info["sfreq"], data.shape[1]
+    groups: dict[bytes, tuple[list[int], Ints]] = {}
+    for k, name in enumerate(raw.ch_names):
+        annotated = AnnotatedGaps(annotations, [name], True)
+        live = ~dead_samples(data[None, k : k + 1], _ALONE * sfreq)[0]
+        found = [
+            start + runs(live[start:stop])
+            for start, stop in annotated.spans(raw.first_time, sfreq, 0, n_times)
+        ]
+        spans = np.concatenate([np.empty((0, 2), np.int64), *found])
+        groups.setdefault(spans.tobytes(), ([], spans))[0].append(k)
+    return list(groups.values())
+
+
+def _filter(
+    data: Floats,
+    spans: Ints,
+    sfreq: float,
+    l_freq: float | None,
+    h_freq: float | None,
+    lines: list[float],
+) -> Floats:
+    untouched = np.ones(data.shape[1], bool)
+    for start, stop in spans:
+        untouched[start:stop] = False
+        # Less its first sample, a constant is exactly 0 and stays so. And an offset
+        # would ring in a span that is shorter than the filter.
+        part = data[:, start:stop] - data[:, start, None]
+        mean = part.mean(axis=1, keepdims=True)
+        part -= mean
+        if stop - start > 1 and lines:
+            part = mne.filter.notch_filter(part, sfreq, lines, verbose="error")
+        if stop - start > 1 and (l_freq or h_freq):
+            part = mne.filter.filter_data(part, sfreq, l_freq, h_freq, verbose="error")
+        data[:, start:stop] = part if l_freq else part + mean + data[:, start, None]
+    for start, stop in runs(untouched) if l_freq else ():
+        # The gaps lose their offset too, or a dropout would stand out as a huge step.
+        data[:, start:stop] -= np.nan_to_num(data[:, start, None], posinf=0, neginf=0)
+    return data
+
+
+def _resample(
+    raw: mne.io.BaseRaw,
+    data: Floats,
+    groups: list[tuple[list[int], Ints]],
+    ratio: Fraction,
+) -> Floats:
+    up, down = ratio.as_integer_ratio()
+    cells = np.arange(max(1, round(data.shape[1] * ratio))) * down // up
+    # Gaps keep their samples, NaN and constants alike; triggers keep their pulses.
+    out = np.maximum.reduceat(data, cells, axis=1)
+    triggers = mne.channel_indices_by_type(raw.info)["stim"]
+    for channels, spans in groups:
+        rows = np.setdiff1d(channels, triggers)
+        for start, stop in spans if rows.size else ():
+            # Start on a sample that both grids share, so that no span is shifted.
+            lead, margin = start % down + down, -(-down // up)
+            part = data[rows, start:stop] - data[rows, start, None]
+            mean = part.mean(axis=1, keepdims=True)
+            part = np.pad(
+                part - mean, ((0, 0), (lead, margin)), "reflect", reflect_type="odd"
+            )
+            part = resample_poly(part, up, down, axis=1, padtype="antireflect")
+            first, last = round(start * ratio), min(round(stop * ratio), out.shape[1])
+            skip = first - (start - lead) * up // down
+            part = part[:, skip : skip + last - first]
+            out[rows, first:last] = part + mean + data[rows, start, None]
+    return out

@@ -1,0 +1,118 @@
+"""Surrogates: signals that keep some properties of the data and lose the rest."""
+
+from itertools import pairwise
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import fft
+
+from .._checks import one_of
+from .._sources import open_source
+from ..measures._core.arrays import as_real_array
+from ..measures._core.signals import Floats, Ints
+
+_MOST_ITERATIONS = 100
+
+
+def make_surrogate(data: Any, method: str = "phase", *, rng: Any = None) -> Any:
+    """Make one surrogate of a recording or of signals.
+
+    Parameters
+    ----------
+    data : mne.io.Raw | mne.Epochs | array-like, shape (..., n_times)
+        The data. Each good span is treated on its own.
+    method : "phase" | "iaaft" | "shuffle" | "shuffle_increments"
+        What is kept. ``"phase"``: the spectra, and the relations between channels,
+        whose phases all turn by the same random angles. ``"iaaft"``: each channel's
+        values and, closely, its spectrum. ``"shuffle"``: the values.
+        ``"shuffle_increments"``: the steps from sample to sample, which is the control
+        of diffusion entropy. Both shuffles use one order for all channels.
+    rng : int | numpy.random.Generator | None
+        The seed or generator.
+
+    Returns
+    -------
+    surrogate : mne.io.Raw | ndarray
+        For an array, one of the same shape. For Raw or Epochs, a Raw of the good data
+        channels, with their spans end to end and the joins annotated.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=256).cumsum()
+    >>> y = make_surrogate(x, rng=0)
+    >>> np.allclose(abs(np.fft.rfft(x)), abs(np.fft.rfft(y)))
+    True
+    """
+    one_of(SURROGATES)("method", method)
+    rng = np.random.default_rng(rng)
+    if not isinstance(data, mne.io.BaseRaw | mne.BaseEpochs):
+        x = as_real_array(data)
+        edges = np.array([0, x.shape[-1]])
+        return surrogate_of(x.reshape(-1, edges[1]), edges, method, rng).reshape(
+            x.shape
+        )
+    source = open_source(data)
+    batch = source.whole()
+    surrogate = surrogate_of(batch.data[0], batch.edges, method, rng)
+    raw = mne.io.RawArray(surrogate, source.info, verbose="error")
+    joins = mne.Annotations(batch.edges[1:-1] / batch.sfreq, 0.0, "EDGE boundary")
+    return raw.set_annotations(joins)
+
+
+def surrogate_of(
+    data: Floats, edges: Ints, method: str, rng: np.random.Generator
+) -> Floats:
+    """Make a surrogate of (n_channels, n_times) data, span by span."""
+    surrogate = data.copy()
+    for start, stop in pairwise(edges):
+        span = data[:, start:stop]
+        # Unusable signals stay as they are; an FFT would give a flat one a texture.
+        rows = np.isfinite(span).all(axis=1) & (span != span[:, :1]).any(axis=1)
+        if rows.any():
+            surrogate[rows, start:stop] = SURROGATES[method](span[rows], rng)
+    return surrogate
+
+
+def _turn_phases(x: Floats, rng: np.random.Generator) -> Floats:
+    n = x.shape[1]
+    spectrum, inner = fft.rfft(x), (n - 1) // 2  # 0 Hz and Nyquist have no phase
+    spectrum[:, 1 : inner + 1] *= np.exp(2j * np.pi * rng.uniform(size=inner))
+    turned: Floats = fft.irfft(spectrum, n)
+    return turned
+
+
+def _iaaft(x: Floats, rng: np.random.Generator) -> Floats:
+    """Impose the spectrum and the values in turn (Schreiber and Schmitz, 1996)."""
+    n, values = x.shape[1], np.sort(x, axis=1)
+    amplitudes = np.abs(fft.rfft(x))
+    surrogate = rng.permuted(x, axis=1)
+    error, active = np.full(len(x), np.inf), np.arange(len(x))
+    for _ in range(_MOST_ITERATIONS):
+        spectrum = fft.rfft(surrogate[active])
+        size = np.abs(spectrum)
+        now = ((size - amplitudes[active]) ** 2).sum(axis=1)
+        gaining = now < 0.999 * error[active]
+        error[active] = now
+        if not (active := active[gaining]).size:
+            break
+        gain = amplitudes[active] / np.where(size[gaining] > 0, size[gaining], 1)
+        order = np.argsort(fft.irfft(spectrum[gaining] * gain, n), axis=1)
+        surrogate[active[:, None], order] = values[active]
+    return surrogate
+
+
+def _shuffle(x: Floats, rng: np.random.Generator) -> Floats:
+    return rng.permutation(x, axis=1)
+
+
+def _shuffle_increments(x: Floats, rng: np.random.Generator) -> Floats:
+    return np.cumsum(np.hstack([x[:, :1], _shuffle(np.diff(x), rng)]), axis=1)
+
+
+SURROGATES = {
+    "phase": _turn_phases,
+    "iaaft": _iaaft,
+    "shuffle": _shuffle,
+    "shuffle_increments": _shuffle_increments,
+}
