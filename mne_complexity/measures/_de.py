@@ -11,7 +11,7 @@ from .._status import AT_BOUND, DRIFT, OK, POOR_FIT, SHORT_WINDOW, UNDEFINED
 from ._core.arrays import apply_to_array
 from ._core.measure import Curve, Estimate, Measure, Params
 from ._core.signals import Floats, Ints, Signals, display_unit
-from ._de_model import RATE_BOUNDS, fit_langevin
+from ._de_model import FASTEST_DECAY, RATE_BOUNDS, fit_langevin
 from ._fluctuation import fit_slope
 from ._jit import kernel, summing_kernel
 
@@ -115,7 +115,7 @@ def _compute(signals: Signals, params: Params) -> Estimate:
     curves[~usable] = np.nan
     diffusion, rate, rhythm, decay, frequency = theta.T
     heard = rhythm > _FAINTEST_RHYTHM * (rhythm + diffusion / rate)
-    heard &= (frequency > band[0]) & (frequency < band[1])
+    heard &= (frequency > band[0]) & (frequency < band[1]) & (decay < FASTEST_DECAY)
     values = {
         "de": curves[:, lags >= lags[-1] / 2 if short else saturated].mean(axis=1),
         "de_slope": fit_slope(np.log2(times[early]), curves[:, early]),
@@ -206,8 +206,9 @@ def _entropy_curves(data: Floats, edges: Ints, lags: Ints, scales: Floats) -> Fl
                         tally[np.uint32(index[i]), i & 1] += np.uint32(1)
             total = 0.0
             for b in range(len(tally)):
-                if held := tally[b, 0] + tally[b, 1]:
-                    total += held * np.log2(float(held))
+                held = float(tally[b, 0] + tally[b, 1])
+                if held > 0:
+                    total += held * np.log2(held)
             curves[row, j] = np.log2(count * width) - total / count
     return curves
 

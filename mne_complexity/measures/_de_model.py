@@ -16,7 +16,7 @@ _MOST_STEPS = 200
 _UNIT_ENTROPY = 0.5 * np.log2(2 * np.pi * np.e)
 RATE_BOUNDS = (0.01, 1000.0)
 # A rhythm that died within half a cycle would only mimic the relaxation.
-_FASTEST_DECAY = 20.0
+FASTEST_DECAY = 20.0
 
 
 def fit_langevin(
@@ -27,7 +27,7 @@ def fit_langevin(
     bounds = np.array(
         [
             [-25.0, np.log(RATE_BOUNDS[0]), -12.0, 0.0, band[0]],
-            [25.0, np.log(RATE_BOUNDS[1]), 3.0, _FASTEST_DECAY, band[1]],
+            [25.0, np.log(RATE_BOUNDS[1]), 3.0, FASTEST_DECAY, band[1]],
         ]
     )
     # The misfit has a minimum near every frequency, so start from many.

@@ -130,9 +130,7 @@ def _compute(signals: Signals, params: Params) -> Estimate:
         found, status[row], fit = _fit(model, counts[row])
         for name, value in found.items():
             values[name][row] = value
-        influence = np.zeros(n_classes)
-        influence[model.kept] = fit.influence
-        errors[row] = np.bincount(stretches, influence[classes], _N_STRETCHES)
+        errors[row] = np.bincount(stretches, fit.influence[classes], _N_STRETCHES)
     status[(status < UNDEFINED) & _drifts(signals)] = DRIFT
     details = {
         "counts": counts.astype(np.min_scalar_type(counts.max())),
@@ -145,11 +143,11 @@ def _fit(model: Model, counts: Any) -> tuple[dict[str, float], int, Fit]:
     """Fit one set of counts; give the outputs, the status and the fit."""
     counts = counts.astype(float)
     fit, n = model.fit(counts), counts[model.kept].sum()
-    misfit = (model.density(fit.theta) - model.observed(counts))[model.kept]
+    misfit = (model.density(fit.theta, counts) - model.observed(counts))[model.kept]
     found = dict(zip(_FITTED, fit.theta, strict=True))
     found |= {"q_se": fit.se, "q_n_intervals": n}
     found["q_rmse"] = 1000 * np.sqrt(np.mean(misfit**2))
-    distance = np.abs(np.cumsum(misfit)).max() * model.width
+    distance = np.abs(np.cumsum(misfit)).max() * model.width * counts.sum() / n
     low, high = model.bounds[:, 2:]
     room = np.minimum(fit.theta[2:] - low, high - fit.theta[2:])
     if not (fit.converged and distance < _POOR_FIT + 1 / np.sqrt(n)):
@@ -178,9 +176,9 @@ def _curve(
     estimate: Estimate, values: Mapping[str, float], params: Params
 ) -> tuple[Floats, Floats, Floats]:
     model = _model_of(estimate, params)
-    observed = model.observed(estimate.details["counts"].sum(axis=0))
-    fitted = model.density(np.array([values[name] for name in _FITTED]))
-    return model.centers / 1000, 1000 * observed, 1000 * fitted
+    counts = estimate.details["counts"].sum(axis=0)
+    fitted = model.density(np.array([values[name] for name in _FITTED]), counts)
+    return model.centers / 1000, 1000 * model.observed(counts), 1000 * fitted
 
 
 def _drifts(signals: Signals) -> Any:

@@ -25,7 +25,7 @@ class Fit:
     theta: Floats
     #: The standard error of q, for intervals that are independent.
     se: float
-    #: How far one more interval in each kept class would move q.
+    #: How far one more interval in each class would move q.
     influence: Floats
     converged: bool
 
@@ -66,23 +66,27 @@ class Model:
         )
 
     def observed(self, counts: Floats) -> Floats:
-        """Give the density of counts, which integrates to 1 over the kept classes."""
-        density: Floats = counts / (counts[self.kept].sum() * self.width)
+        """Give the density of counts, which integrates to 1 over all classes."""
+        density: Floats = counts / (counts.sum() * self.width)
         return density
 
-    def density(self, theta: Floats) -> Floats:
+    def density(self, theta: Floats, counts: Floats) -> Floats:
         """Give the model's density in every class, as the estimator sees it."""
         if self.method == "lsq":
             return _normalised_density(self.centers, theta)
         x_to_h = np.exp(theta[2] * self._all_nodes[0])
-        return self.observed(class_masses(_log_b(theta), *self._all_nodes, x_to_h)[0])
+        masses = class_masses(_log_b(theta), *self._all_nodes, x_to_h)[0]
+        # The likelihood knows only the kept classes, so the model shares their total.
+        total = self.observed(counts)[self.kept].sum()
+        return masses * float(total / masses[self.kept].sum())
 
     def fit(self, counts: Floats) -> Fit:
         """Fit the counts of all classes."""
         start = np.clip(_START, *self.bounds)
         if self.method == "lsq":
             return self._fit_least_squares(counts, start)
-        theta, variance, influence, converged = maximize(
+        influence = np.zeros(len(counts))
+        theta, variance, influence[self.kept], converged = maximize(
             counts[self.kept], _log_b(start), _log_b(self.bounds), *self._kept_nodes
         )
         se = np.sqrt(variance) if variance > 0 else np.nan
@@ -111,10 +115,10 @@ class Model:
         inside = np.min(np.abs(self.bounds[:, free] - found.x), axis=0) > 1e-6
         inside[-1] = True
         weights = np.linalg.pinv(found.jac[:, inside])[-1]
-        kept = counts[self.kept]
-        influence = (weights / self.width - weights @ density) / kept.sum()
+        influence = np.full(len(counts), -weights @ density / counts.sum())
+        influence[self.kept] += weights / self.width / counts.sum()
         converged = found.success and _tail_margin(theta) > 0
-        return Fit(theta, np.sqrt(kept @ influence**2), influence, converged)
+        return Fit(theta, np.sqrt(counts @ influence**2), influence, converged)
 
 
 def _log_b(theta: Floats) -> Floats:

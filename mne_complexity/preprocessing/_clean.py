@@ -255,13 +255,18 @@ def _artifacts(
         [np.sqrt(nan_mean(data[:, a:b] ** 2, axis=1)) for a, b in blocks]
     )
     usual = [np.median(row[row > 0]) if (row > 0).any() else np.nan for row in rms]
-    bad = (rms > threshold * np.array(usual)[:, None]).any(axis=0)
+    bad = large = (rms > threshold * np.array(usual)[:, None]).any(axis=0)
     if floor is not None:
-        bad |= [(data[:, a:b] < floor).any() for a, b in blocks]
+        bad = large | [(data[:, a:b] < floor).any() for a, b in blocks]
     marked = np.zeros(raw.n_times, bool)
     for start, stop in blocks[bad]:
         marked[start:stop] = True
-    logger.info(
-        f"Artifacts take up {marked.sum() / span_edges(spans)[-1]:.1%} of the data"
-    )
+    share = marked.sum() / span_edges(spans)[-1]
+    logger.info(f"Artifacts take up {share:.1%} of the data")
+    if share > 0.5:
+        warn(
+            f"{share:.0%} of the data are marked as artifact, {large.mean():.0%} by "
+            "threshold and the rest by floor. Add noisy channels to info['bads'] or, "
+            "if this EEG is simply large, lower floor or pass floor=None."
+        )
     return runs(marked)

@@ -90,8 +90,7 @@ def _draw_curve(
     if band:
         ax.axvspan(band[0], band[1], color="0.92", zorder=0)
         ax.plot(x[out], observed[out], "o", ms=2.8, color="0.6", label="Left out")
-    ax.set(xscale=style.xscale, yscale=style.yscale, xlabel=typeset(style.xlabel))
-    ax.set_ylabel(typeset(style.ylabel).format(unit=display_unit(kind)[1]))
+    label_curve_axes(ax, style, kind)
     if has_model:
         # The model may fall far below anything observed; the data set the limits.
         limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
@@ -99,6 +98,12 @@ def _draw_curve(
         ax.set(**limits)
         if legend:
             ax.legend(frameon=False, fontsize="small")
+
+
+def label_curve_axes(ax: Axes, style: Curve, kind: str) -> None:
+    """Scale and label the axes of a curve from channels of one type."""
+    ax.set(xscale=style.xscale, yscale=style.yscale, xlabel=typeset(style.xlabel))
+    ax.set_ylabel(typeset(style.ylabel).format(unit=display_unit(kind)[1]))
 
 
 def scaled_components(record: Record, values: dict[str, Floats]) -> Floats:

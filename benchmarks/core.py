@@ -1,0 +1,96 @@
+"""Time q, Sim, Ψ and diffusion entropy against MNE's PSD and against plain NumPy.
+
+Run ``python benchmarks/core.py`` on an idle machine with two cores or more.
+"""
+
+from _timing import best_times, eeg_like  # isort: skip
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import mne
+
+import mne_complexity
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import plain
+
+SFREQ = 250
+FIRST_CALL = """
+import time, mne, numpy as np, mne_complexity
+data = np.random.default_rng(0).normal(size=(2, 15000))
+raw = mne.io.RawArray(data, mne.create_info(2, 250, "eeg"))
+start = time.perf_counter()
+raw.compute_complexity()
+print(time.perf_counter() - start)
+"""
+
+
+def make_raw(minutes):
+    data = eeg_like(64, minutes * 60 * SFREQ)
+    return mne.io.RawArray(data, mne.create_info(64, SFREQ, "eeg"))
+
+
+def plain_three(data):
+    return [(plain.q(x, SFREQ), plain.sim(x)) for x in data], plain.psi(data, SFREQ)
+
+
+def first_calls():
+    """Time the first call in a new process, without and then with numba's cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        env = os.environ | {"NUMBA_CACHE_DIR": cache, "MNE_LOGGING_LEVEL": "error"}
+        command = [sys.executable, "-c", FIRST_CALL]
+        return [float(subprocess.check_output(command, env=env)) for _ in range(2)]
+
+
+def main():
+    mne.set_log_level("error")
+    compute = mne_complexity.compute_complexity
+    raw, long = make_raw(5), make_raw(50)
+    data, lags = raw.get_data(), compute(raw, "de", picks=0).get_curve("de")[0]
+    fast = best_times(
+        {
+            "psd": raw.compute_psd,
+            "three": lambda: compute(raw),
+            "two threads": lambda: compute(raw, n_jobs=2),
+            **{
+                name: lambda n=name: compute(raw, n)
+                for name in ("q", "sim", "psi", "de")
+            },
+        },
+        repeats=7,
+        clock=time.perf_counter,
+    )
+    slow = best_times(
+        {
+            "three": lambda: compute(raw),
+            "long": lambda: compute(long),
+            "plain": lambda: plain_three(data),
+            "de": lambda: compute(raw, "de"),
+            "plain de": lambda: [plain.de(1e6 * x, SFREQ, lags) for x in data],
+        },
+        repeats=2,
+    )
+    cold, warm = first_calls()
+    print(f"64 channels x 5 min at {SFREQ} Hz; compute_psd takes {fast['psd']:.3f} s")
+    rows = {
+        "q, Sim and Ψ / compute_psd": fast["three"] / fast["psd"],
+        **{f"  {n} alone": fast[n] / fast["psd"] for n in ("q", "sim", "psi")},
+        "plain NumPy / q, Sim and Ψ": slow["plain"] / slow["three"],
+        "one thread / n_jobs=2": fast["three"] / fast["two threads"],
+        "50 min / 5 min": slow["long"] / slow["three"],
+        "de / compute_psd": fast["de"] / fast["psd"],
+        "plain NumPy and SciPy / de": slow["plain de"] / slow["de"],
+        "first call, compiling (s)": cold,
+        "first call, from the cache (s)": warm,
+    }
+    for label, value in rows.items():
+        print(f"{label:32}{value:7.2f}")
+
+
+if __name__ == "__main__":
+    main()

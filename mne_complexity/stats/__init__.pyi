@@ -1,0 +1,9 @@
+from ._bootstrap import BootstrapInterval as BootstrapInterval
+from ._bootstrap import bootstrap_ci as bootstrap_ci
+from ._noise_match import SimReference as SimReference
+from ._noise_match import sim_reference as sim_reference
+from ._separation import Roc as Roc
+from ._separation import fit_psi_weights as fit_psi_weights
+from ._separation import roc_curve as roc_curve
+from ._surrogate import SurrogateTest as SurrogateTest
+from ._surrogate import surrogate_test as surrogate_test

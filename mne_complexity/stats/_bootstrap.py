@@ -1,0 +1,216 @@
+"""Confidence intervals from the block bootstrap."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.stats import t as student
+
+from .._checks import integer, number, optional, positive
+from .._log import warn
+from ..measures._core.registry import MeasureNames
+from ..measures._core.signals import Batch, Floats, Ints
+from ._resampling import ChannelTable, Statistic, mean_and_spread
+
+_USUAL_BLOCKS, _FEWEST_BLOCKS = 20, 5
+
+
+class BootstrapInterval(ChannelTable):
+    """The outcome of :func:`bootstrap_ci`."""
+
+    def __init__(
+        self,
+        statistic: Statistic,
+        columns: dict[str, Floats],
+        confidence: float,
+        block: float,
+    ) -> None:
+        super().__init__(statistic, columns)
+        #: The level of confidence.
+        self.confidence = confidence
+        #: The length of the blocks in seconds.
+        self.block = block
+
+    @property
+    def observed(self) -> Floats:
+        """Each channel's value in the data."""
+        return self._channels("observed")
+
+    @property
+    def se(self) -> Floats:
+        """Its standard error."""
+        return self._channels("se")
+
+    @property
+    def low(self) -> Floats:
+        """The lower end of its interval."""
+        return self._channels("low")
+
+    @property
+    def high(self) -> Floats:
+        """The upper end of its interval."""
+        return self._channels("high")
+
+    def __repr__(self) -> str:
+        parts = [
+            "{}: {observed:.4f} ({low:.4f} to {high:.4f})".format(
+                kind, **self.get_global(kind)
+            )
+            for kind in self._by_type
+        ]
+        return (
+            f"<BootstrapInterval | {self.confidence:.0%}, blocks of {self.block:.3g} s, "
+            f"global {self._label}, {'; '.join(parts)}>"
+        )
+
+
+def bootstrap_ci(
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    measure: MeasureNames,
+    *,
+    output: str | None = None,
+    confidence: float = 0.95,
+    block: float | None = None,
+    n_resamples: int = 200,
+    picks: Any = None,
+    exclude: Any = "bads",
+    tmin: float | None = None,
+    tmax: float | None = None,
+    reject_by_annotation: bool = True,
+    rng: Any = None,
+    n_jobs: int | None = None,
+    verbose: bool | str | int | None = None,
+) -> BootstrapInterval:
+    """Put a confidence interval on a measure, by resampling blocks of time.
+
+    The good data are cut into blocks, which are drawn with replacement for all channels
+    together. Each block is a span, so nothing is computed across the cuts. The interval
+    is the value of the whole data, plus and minus Student's t times the standard error.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs
+        The data. Epochs are pooled.
+    measure : str | dict
+        One measure's name, or a dict of its name to parameters.
+    output : str | None
+        The output. None means the main one.
+    confidence : float
+        The share of such intervals that should hold the true value.
+    block : float | None
+        The length of a block in seconds, which should exceed the signal's memory. None
+        means a twentieth of the data, but no less than the measure's own window, and no
+        more than the usual span. There must be five blocks or more.
+    n_resamples : int
+        The number of draws.
+    picks, exclude, tmin, tmax, reject_by_annotation
+        As in :func:`~mne_complexity.compute_complexity`.
+    rng : int | numpy.random.Generator | None
+        The seed or generator.
+    n_jobs : int | None
+        The number of threads. It never changes the result.
+    verbose : bool | str | int | None
+        The log level for this call.
+
+    Returns
+    -------
+    interval : BootstrapInterval
+        The interval of each channel, and of the global value.
+
+    Notes
+    -----
+    Some measures, such as DFA and spectral entropy, depend on the length of the spans
+    and so change when the data are cut up. A warning says when that happens.
+
+    Examples
+    --------
+    >>> from mne_complexity.simulation import simulate_langevin
+    >>> raw = simulate_langevin(duration=60, rng=0)
+    >>> interval = bootstrap_ci(raw, "perm_entropy", rng=0)
+    >>> print(f"{interval.low[0]:.3f} to {interval.high[0]:.3f}")
+    0.967 to 0.974
+    """
+    confidence = number(0.5, 0.9999)("confidence", confidence)
+    block = optional(positive())("block", block)
+    n_resamples = integer(20)("n_resamples", n_resamples)
+    with mne.use_log_level(verbose):
+        statistic = Statistic(
+            inst,
+            measure,
+            output,
+            picks=picks,
+            exclude=exclude,
+            tmin=tmin,
+            tmax=tmax,
+            reject_by_annotation=reject_by_annotation,
+        )
+        batch = statistic.batch
+        size = (
+            _block_size(statistic)
+            if block is None
+            else max(1, round(block * batch.sfreq))
+        )
+        starts = [
+            s for a, b in pairwise(batch.edges) for s in range(a, b - size + 1, size)
+        ]
+        if (count := len(starts)) < _FEWEST_BLOCKS:
+            raise ValueError(
+                f"The good data hold {count} block(s) of {size / batch.sfreq:g} s, and "
+                f"the bootstrap needs {_FEWEST_BLOCKS}. Use more data or a shorter block."
+            )
+
+        def blocks(chosen: Ints | list[int]) -> Batch:
+            data = np.concatenate(
+                [batch.data[..., s : s + size] for s in chosen], axis=2
+            )
+            return replace(batch, data=data, edges=size * np.arange(count + 1))
+
+        observed = statistic(batch, warn=True)
+        draws = statistic.repeat(
+            lambda own: blocks(own.choice(starts, count)), n_resamples, rng, n_jobs
+        )
+        se = mean_and_spread(draws)[1] * np.sqrt(count / (count - 1))
+        se[np.isnan(observed)] = np.nan
+        _warn_of_cutting(statistic, observed, statistic(blocks(starts)), se)
+    reach = student.ppf((1 + confidence) / 2, count - 1) * se
+    columns = {
+        "observed": observed,
+        "se": se,
+        "low": observed - reach,
+        "high": observed + reach,
+    }
+    return BootstrapInterval(statistic, columns, confidence, size / batch.sfreq)
+
+
+def _block_size(statistic: Statistic) -> int:
+    sfreq, lengths = statistic.batch.sfreq, np.sort(np.diff(statistic.batch.edges))
+    usual_span = lengths[np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)]
+    size = max(
+        lengths.sum() // _USUAL_BLOCKS,
+        statistic.measure.min_samples(sfreq, statistic.params),
+        1,
+    )
+    if window := round(statistic.params.get("duration", 0) * sfreq):
+        size = window * max(1, size // window)
+    # Equal parts of the usual span, so that little of it is left over.
+    return int(
+        min(size, usual_span) if window else usual_span // max(1, usual_span // size)
+    )
+
+
+def _warn_of_cutting(
+    statistic: Statistic, whole: Floats, cut: Floats, se: Floats
+) -> None:
+    if lost := (np.isfinite(whole) & np.isnan(se))[: statistic.info["nchan"]].sum():
+        warn(
+            f"The interval is NaN in {lost} channel(s), as {statistic.output} is NaN in "
+            "many resamples. Use more data or a longer block."
+        )
+    if (np.abs(cut - whole) > 2 * se).sum() > np.isfinite(se).sum() / 2:
+        warn(
+            f"Cutting the data into blocks changes {statistic.output} by over twice its "
+            "standard error, so the interval's width is only a guide. For one that "
+            "holds, pass Epochs of the blocks' length."
+        )

@@ -1,0 +1,131 @@
+"""What the surrogate test and the bootstrap share: one output, computed many times."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+
+from .._checks import one_of
+from .._log import progress_bar
+from .._sources import open_source
+from .._status import warn_of_statuses
+from ..measures._core.engine import evaluate, thread_map
+from ..measures._core.record import channels_by_type
+from ..measures._core.registry import MeasureNames, resolve_measures
+from ..measures._core.signals import Batch, Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Statistic:
+    """One output of one measure on the good data of a recording.
+
+    Its values are those of the channels, followed by the global one of each type.
+    """
+
+    def __init__(
+        self, inst: Any, measure: MeasureNames, output: str | None, **selection: Any
+    ) -> None:
+        self.requests = resolve_measures(measure)
+        if len(self.requests) > 1:
+            raise ValueError(f"measure must be one measure, got {measure!r}.")
+        ((self.measure, self.params),) = self.requests.items()
+        outputs = self.measure.labels(self.params)
+        self.output = one_of(outputs)("output", output or self.measure.main)
+        self.label = outputs[self.output]
+        source = open_source(inst, **selection)
+        self.measure.check_length(source.n_samples)
+        self.info: mne.Info = source.info
+        self.batch = source.whole()
+
+    def __call__(self, batch: Batch, *, warn: bool = False) -> Floats:
+        record = evaluate(batch, self.requests)[self.measure.name]
+        if warn:
+            names = self.info["ch_names"]
+            warn_of_statuses(
+                self.measure.name, record.status, self.measure.advice, names
+            )
+        overall = [found[self.output][0] for found in record.globals.values()]
+        return np.r_[record.values[self.output][0], overall]
+
+    def repeat(
+        self,
+        draw: Callable[[np.random.Generator], Batch],
+        count: int,
+        rng: Any,
+        n_jobs: int | None,
+    ) -> Floats:
+        """Compute it on so many draws, each with a generator of its own."""
+        found = []
+        with thread_map(n_jobs) as mapper, progress_bar(count, "Resampling") as bar:
+            generators = np.random.default_rng(rng).spawn(count)
+            for values in mapper(lambda own: self(draw(own)), generators):
+                found.append(values)
+                bar.update()
+        return np.array(found)
+
+
+class ChannelTable:
+    """Columns of numbers for the channels, and for each type's global value."""
+
+    def __init__(self, statistic: Statistic, columns: dict[str, Floats]) -> None:
+        #: The measurement info of the channels.
+        self.info = statistic.info
+        #: The name of the output.
+        self.output = statistic.output
+        self._label = statistic.label
+        self._columns = columns
+        self._by_type = channels_by_type(self.info.get_channel_types())
+
+    @property
+    def ch_names(self) -> list[str]:
+        """The names of the channels."""
+        return list(self.info["ch_names"])
+
+    def _channels(self, column: str) -> Floats:
+        return self._columns[column][: self.info["nchan"]].copy()
+
+    def get_global(self, ch_type: str | None = None) -> dict[str, float]:
+        """Get the same figures for the global value.
+
+        Parameters
+        ----------
+        ch_type : str | None
+            The channel type, if there are several.
+
+        Returns
+        -------
+        figures : dict
+            A number for each column of :meth:`to_data_frame`.
+        """
+        kinds = list(self._by_type)
+        if ch_type is not None or len(kinds) > 1:
+            one_of(kinds)("ch_type", ch_type)
+        at = self.info["nchan"] + kinds.index(ch_type or kinds[0])
+        return {name: float(column[at]) for name, column in self._columns.items()}
+
+    def to_data_frame(self) -> "pd.DataFrame":
+        """Make a table with a row for each channel.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            ``channel``, ``ch_type`` and the figures.
+        """
+        import pandas as pd
+
+        keys = {"channel": self.ch_names, "ch_type": self.info.get_channel_types()}
+        return pd.DataFrame(
+            keys | {name: self._channels(name) for name in self._columns}
+        )
+
+
+def mean_and_spread(draws: Floats) -> tuple[Floats, Floats]:
+    """Give the mean and SD of the draws; NaN where over a tenth of them are NaN."""
+    usable = np.isnan(draws).mean(axis=0) <= 0.1
+    mean, spread = np.full((2, draws.shape[1]), np.nan)
+    mean[usable] = np.nanmean(draws[:, usable], axis=0)
+    spread[usable] = np.nanstd(draws[:, usable], axis=0, ddof=1)
+    return mean, spread

@@ -1,0 +1,135 @@
+"""Several results in one figure."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..measures._core.record import nan_mean
+from ..measures._core.registry import get_measure
+from ._figure import finish, literal, make_panels, tidy, typeset, wrap_panels
+from ._fit import label_curve_axes
+
+
+def plot_curves(
+    results: Mapping[str, Any],
+    measure: str,
+    picks: Any = None,
+    *,
+    ch_type: str | None = None,
+    axes: Any = None,
+    show: bool = True,
+) -> Figure:
+    """Overlay the observed curves of several results, such as data and a simulation.
+
+    Parameters
+    ----------
+    results : dict
+        For each label, a result that holds the measure.
+    measure : str
+        A measure that has a curve.
+    picks : str | array-like | slice | None
+        Channels that get a panel each. None draws all channels together.
+    ch_type : str | None
+        The channel type for ``picks=None``, if there are several.
+    axes : matplotlib.axes.Axes | list of Axes | None
+        One for each panel.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    fig : matplotlib.figure.Figure
+        The figure.
+    """
+    first = next(iter(_check_results(results).values()))
+    if picks is None:
+        targets = [(None, first._one_type(ch_type))]
+    else:
+        types = first.info.get_channel_types()
+        targets = [(first.ch_names[k], types[k]) for k in first._index(picks)]
+    curves = [
+        [result.get_curve(measure, pick, ch_type=kind) for result in results.values()]
+        for pick, kind in targets
+    ]
+    fig, panels = wrap_panels(axes, len(targets), (4.8, 3.6), most=3)
+    style = get_measure(measure).curve
+    assert style is not None  # get_curve has refused the others
+    for (pick, kind), found, ax in zip(targets, curves, panels, strict=True):
+        for label, (x, observed, _) in zip(results, found, strict=True):
+            y = nan_mean(np.atleast_2d(observed), axis=0)
+            y = np.where(y > 0, y, np.nan) if style.yscale == "log" else y
+            ax.plot(x, y, lw=1.5, label=literal(label))
+        label_curve_axes(ax, style, kind)
+        ax.set_title(f"All {kind.upper()} channels" if pick is None else literal(pick))
+        tidy(ax)
+    panels[0].legend(frameon=False, fontsize="small")
+    return finish(fig, show)
+
+
+def plot_cq(
+    results: Mapping[str, Any],
+    *,
+    channels: bool = False,
+    ch_type: str | None = None,
+    axes: Any = None,
+    show: bool = True,
+) -> Figure:
+    """Plot q against c, the slope of the left tail of the intervals' density.
+
+    Parameters
+    ----------
+    results : dict
+        For each group's label, a result that holds q, or a list of them.
+    channels : bool
+        Whether to draw a point for each channel, not one for each global value.
+    ch_type : str | None
+        The channel type, if there are several.
+    axes : matplotlib.axes.Axes | None
+        Where to draw.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    fig : matplotlib.figure.Figure
+        The figure. A dotted line marks a limit of c that some points rest on.
+    """
+    groups = {
+        label: list(group) if isinstance(group, list | tuple) else [group]
+        for label, group in _check_results(results).items()
+    }
+    everyone = [result for group in groups.values() for result in group]
+    if len(labels := {result._label("q") for result in everyone}) != 1:
+        raise ValueError(f"The results must share one kind of q, got {sorted(labels)}.")
+
+    def values(result: Any, output: str) -> Any:
+        if channels:
+            return result.get_data(output, result._one_type(ch_type)).ravel()
+        return result.get_global(output, ch_type)
+
+    points = {
+        label: [
+            np.hstack([values(r, output) for r in group]) for output in ("q_c", "q")
+        ]
+        for label, group in groups.items()
+    }
+    fig, (ax,) = make_panels(axes, (1, 1), (4.8, 3.8))
+    for label, (c, q) in points.items():
+        ax.scatter(c, q, s=24, alpha=0.7, lw=0, label=literal(label))
+    for limit in everyone[0].params["q"]["bounds"]["c"]:
+        if any(np.isclose(c, limit).any() for c, _ in points.values()):
+            ax.axvline(limit, color="0.5", ls=":", lw=1, zorder=0)
+    ax.set(xlabel=typeset("c"), ylabel=typeset(labels.pop()))
+    ax.legend(frameon=False, fontsize="small")
+    tidy(ax)
+    return finish(fig, show)
+
+
+def _check_results(results: Any) -> Mapping[str, Any]:
+    if not isinstance(results, Mapping) or not results:
+        raise TypeError(
+            "results must be a dict of label to result, as in {'rest': cx}."
+        )
+    return results
