@@ -5,11 +5,17 @@ from numpy.typing import NDArray
 
 from ._core.signals import Floats
 from ._jit import kernel, summing_kernel
+from ._kraskov import circular_information
 
 Bins = NDArray[np.uint8]
 Analytic = tuple[Floats, Floats]
 
-COUPLINGS = ("mi", "tort")
+COUPLINGS = ("mi", "tort", "kraskov")
+
+# At 250 Hz an envelope is oversampled, so neighbours would come in clumps and make the
+# Kraskov estimate negative. It is therefore averaged over interleaved series of every
+# sixth sample, within which points under 0.1 s apart are no neighbours.
+_STRIDE, _THEILER, _NEIGHBOURS = 6, 4, 8
 
 
 def coupling(slow: Analytic, power: Floats, method: str, n_surrogates: int) -> Floats:
@@ -25,10 +31,25 @@ def coupling(slow: Analytic, power: Floats, method: str, n_surrogates: int) -> F
     if method == "mi":
         phase, level = _phase_bins(*slow, 12), _quantile_bins(power, 12)
         found = [_mutual_information(phase, np.roll(level, s, 1), 12) for s in shifts]
+    elif method == "kraskov":
+        found = list(_kraskov(slow, power, shifts))
     else:
         phase, amplitude = _phase_bins(*slow, 36), np.sqrt(power)
         found = [_modulation(phase, np.roll(amplitude, s, 1), 36) for s in shifts]
     return found[0] - np.mean(found[1:], axis=0) if n_surrogates else found[0]
+
+
+def _kraskov(slow: Analytic, power: Floats, shifts: list[int]) -> Floats:
+    """Give the mutual information by nearest neighbours, for each shift and row."""
+    turns = np.arctan2(slow[1], slow[0]) / (2 * np.pi) % 1
+    steps = [shift // _STRIDE for shift in shifts]
+    found = np.zeros((len(shifts), len(power)))
+    for row, start in np.ndindex(len(power), _STRIDE):
+        phase, level = turns[row, start::_STRIDE].copy(), power[row, start::_STRIDE]
+        found[:, row] += circular_information(
+            phase, level, steps, _NEIGHBOURS, _THEILER
+        )
+    return found / _STRIDE
 
 
 @kernel
