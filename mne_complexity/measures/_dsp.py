@@ -11,6 +11,7 @@ from ._jit import summing_kernel
 
 #: A signal needs more samples than this to be band-passed (SciPy's default padding).
 FILTER_PADDING = 27
+_LANES = 16
 
 
 def quadrature(x: Floats) -> Floats:
@@ -48,38 +49,45 @@ def _design(sfreq: float, low: float, high: float) -> tuple[Floats, Floats]:
 
 @summing_kernel
 def _filter_both_ways(x: Floats, sos: Floats, steady: Floats) -> Floats:
+    """Filter rows side by side: a recursion vectorises across signals, not in time."""
     n_rows, n = x.shape
     pad = FILTER_PADDING
     out = np.empty((n_rows, n))
-    work = np.empty(n + 2 * pad)
-    for row in range(n_rows):
+    lanes = min(n_rows, _LANES)
+    work = np.zeros((n + 2 * pad, lanes))
+    for first in range(0, n_rows, lanes):
+        rows, filtered = x[first : first + lanes], out[first : first + lanes]
+        for i in range(n):
+            for k in range(len(rows)):
+                work[np.uint64(pad + i), k] = rows[k, i]
         for i in range(pad):
-            work[i] = 2 * x[row, 0] - x[row, pad - i]
-            work[n + pad + i] = 2 * x[row, n - 1] - x[row, n - 2 - i]
+            for k in range(len(rows)):
+                work[i, k] = 2 * rows[k, 0] - rows[k, pad - i]
+                work[n + pad + i, k] = 2 * rows[k, n - 1] - rows[k, n - 2 - i]
+        _run_sections(work, sos, steady, False)
+        _run_sections(work, sos, steady, True)
         for i in range(n):
-            work[pad + i] = x[row, i]
-        _run_sections(work, sos, steady, 0, 1)
-        _run_sections(work, sos, steady, len(work) - 1, -1)
-        for i in range(n):
-            out[row, i] = work[pad + i]
+            for k in range(len(rows)):
+                filtered[k, i] = work[np.uint64(pad + i), k]
     return out
 
 
 @summing_kernel
-def _run_sections(x: Floats, sos: Floats, steady: Floats, at: int, step: int) -> None:
-    """Run four second-order sections over x in place, their states in registers."""
+def _run_sections(x: Floats, sos: Floats, steady: Floats, backwards: bool) -> None:
+    """Run four second-order sections down the columns of x, in place."""
+    n, lanes = x.shape
     a, b, c, d = _taps(sos, 0), _taps(sos, 1), _taps(sos, 2), _taps(sos, 3)
-    a1, a2 = steady[0, 0] * x[at], steady[0, 1] * x[at]
-    b1, b2 = steady[1, 0] * x[at], steady[1, 1] * x[at]
-    c1, c2 = steady[2, 0] * x[at], steady[2, 1] * x[at]
-    d1, d2 = steady[3, 0] * x[at], steady[3, 1] * x[at]
-    for _ in range(len(x)):
-        i = np.uint64(at)  # unsigned, which spares the test for a negative index
-        y, a1, a2 = _section(x[i], a1, a2, a)
-        y, b1, b2 = _section(y, b1, b2, b)
-        y, c1, c2 = _section(y, c1, c2, c)
-        x[i], d1, d2 = _section(y, d1, d2, d)
-        at += step
+    z = np.empty(8 * _LANES)
+    for j in range(8):
+        for k in range(lanes):
+            z[j * _LANES + k] = steady[j // 2, j % 2] * x[n - 1 if backwards else 0, k]
+    for i in range(n):
+        now = x[n - 1 - i if backwards else i]
+        for k in range(lanes):
+            y = _section(now[k], z, k, a)
+            y = _section(y, z, k + 2 * _LANES, b)
+            y = _section(y, z, k + 4 * _LANES, c)
+            now[k] = _section(y, z, k + 6 * _LANES, d)
 
 
 @summing_kernel
@@ -88,8 +96,8 @@ def _taps(sos: Floats, k: int) -> tuple[float, ...]:
 
 
 @summing_kernel
-def _section(
-    x: float, first: float, second: float, taps: tuple[float, ...]
-) -> tuple[float, float, float]:
-    y = taps[0] * x + first
-    return y, taps[1] * x + second - taps[3] * y, taps[2] * x - taps[4] * y
+def _section(x: float, z: Floats, at: int, taps: tuple[float, ...]) -> float:
+    y = taps[0] * x + z[at]
+    z[at] = taps[1] * x + z[at + _LANES] - taps[3] * y
+    z[at + _LANES] = taps[2] * x - taps[4] * y
+    return y

@@ -21,10 +21,11 @@ from ._core.measure import Estimate, Measure, Params
 from ._core.record import nan_mean
 from ._core.signals import Floats, Signals
 from ._coupling import COUPLINGS, Analytic, coupling
-from ._dsp import above_median, band_pass, quadrature
+from ._dsp import band_pass, quadrature
 from ._fluctuation import fit_slope, fluctuation_sums
 from ._jit import summing_kernel
 from ._lz76 import count_phrases
+from ._ranks import order_statistics
 
 _SFREQ = 250.0
 _SHORTEST = 2.0
@@ -163,7 +164,9 @@ def _analyse_window(x: Floats, sfreq: float, params: Params) -> Floats:
         found[1, rows] = coupling(
             theta, gamma, params["coupling"], params["n_surrogates"]
         )
-        found[2, rows] = count_phrases(above_median(_power(part, _BROAD))) / n
+        broad = _power(part, _BROAD)
+        median = order_statistics(broad, np.array([(n - 1) // 2]))
+        found[2, rows] = count_phrases(broad > median) / n
         alpha[0, start : start + size], alpha[1, start : start + size] = _analytic(
             part, _ALPHA
         )
