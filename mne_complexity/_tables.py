@@ -1,8 +1,10 @@
 """Tables as text, HTML and TSV, in which users' text stays text."""
 
+import csv
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ._files import PathLike, atomic_path
@@ -10,9 +12,10 @@ from ._files import PathLike, atomic_path
 if TYPE_CHECKING:
     import pandas as pd
 
-# A spreadsheet runs a cell that starts like this. An apostrophe in front stops it, and
-# text that already has one there gets another, so that reading can undo it.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# A spreadsheet runs a cell that starts like a formula, and n/a would read as missing.
+# An apostrophe in front stops both. Text that already has one there gets another, so
+# that reading can undo it.
+_GUARDED = re.compile(r"'*([=+\-@\t\r]|n/a\Z)")
 _MISSING = "n/a"
 
 
@@ -44,12 +47,43 @@ def write_tsv(
     table: "pd.DataFrame", fname: PathLike, *, overwrite: bool = False
 ) -> None:
     """Write a table as BIDS wants it: UTF-8, tabs, and ``n/a`` for what is missing."""
-    safe = table.rename(columns=_disarm)
-    for column in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[column] = safe[column].map(_disarm)
-    with atomic_path(fname, overwrite=overwrite) as path:
-        safe.to_csv(path, sep="\t", index=False, na_rep=_MISSING, lineterminator="\n")
+    missing = table.isna().to_numpy().tolist()
+    with (
+        atomic_path(fname, overwrite=overwrite) as path,
+        path.open("w", encoding="utf-8", newline="") as file,
+    ):
+        file.write("\t".join(map(_encode, table.columns)) + "\n")
+        for row, gaps in zip(table.itertuples(False, None), missing, strict=True):
+            pairs = zip(row, gaps, strict=True)
+            cells = (_MISSING if gap else _encode(cell) for cell, gap in pairs)
+            file.write("\t".join(cells) + "\n")
 
 
-def _disarm(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+def read_tsv(fname: PathLike, *, numeric: Container[str] = ()) -> "pd.DataFrame":
+    """Undo `write_tsv`. Columns are text unless named in ``numeric``."""
+    import pandas as pd
+
+    with Path(fname).open(encoding="utf-8", newline="") as file:
+        header, *rows = list(csv.reader(file, delimiter="\t")) or [[]]
+    if not header or any(len(row) != len(header) for row in rows):
+        raise ValueError(f"Cannot read {fname}: it is empty, or a row is incomplete.")
+    columns = {}
+    for k, name in enumerate(map(_decode, header)):
+        read = float if name in numeric else _decode
+        cells = [None if row[k] == _MISSING else read(row[k]) for row in rows]
+        columns[name] = pd.Series(cells, dtype=float if name in numeric else None)
+    return pd.DataFrame(columns)
+
+
+def _encode(cell: Any) -> str:
+    if not isinstance(cell, str):
+        return str(cell)
+    text = f"'{cell}" if _GUARDED.match(cell) else cell
+    # Quoted here, as not every Python's csv quotes a lone carriage return.
+    if not text or re.search(r'["\t\r\n]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def _decode(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _GUARDED.match(cell) else cell

@@ -7,3 +7,7 @@ from ._separation import fit_psi_weights as fit_psi_weights
 from ._separation import roc_curve as roc_curve
 from ._surrogate import SurrogateTest as SurrogateTest
 from ._surrogate import surrogate_test as surrogate_test
+from ._group import compare_channels as compare_channels
+from ._group import compare_conditions as compare_conditions
+from ._group import correlate as correlate
+from ._group_result import GroupTest as GroupTest

@@ -1,0 +1,243 @@
+"""The derivative: where its files lie, which of them count, and who may write.
+
+doc/bids.rst describes the layout. Any change to it needs a new version number, a way
+to read the old ones, and a sample folder in tests/files.
+
+Every file is written whole or not at all. A recording's sidecar comes last and holds
+the checksums of the others, so a recording is finished if and only if they agree.
+"""
+
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from .._files import atomic_path
+from .._version import __version__
+from ._dataset import Recording, checksum
+
+FORMAT = "mne-complexity study"
+VERSION = 1
+#: What is made from all recordings, and so is out of date once one of them changes.
+GROUP = "group"
+
+STOPPED = "The run stopped while it was at this recording, or is at it now."
+_WAITING = "Not computed yet: the run was stopped, or is still going."
+_DAMAGED = "Its output files were changed or removed. Run the study again."
+_TESTS = (
+    *("compare_global", "compare_channel", "correlate_global", "correlate_channel"),
+    "global_against_mean",
+)
+_IGNORED = f"*_complexity.*\n/study.json\n/{GROUP}\n/logs\n"
+
+
+class Folder:
+    """The output folder of a study."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._locks = path / ".locks"
+
+    def file(self, recording: Recording, extension: str, desc: str = "") -> Path:
+        """Give the path of one of a recording's files."""
+        stem = recording.name.rpartition("_")[0]
+        if desc:
+            stem += desc if "_desc-" in stem else f"_desc-{desc}"
+        return self.path / recording.folder / f"{stem}_complexity{extension}"
+
+    def _log(self, recording: Recording) -> Path:
+        return self.path / "logs" / f"{recording.name}.json"
+
+    def lock(self, recording: Recording | None = None) -> BaseFileLock:
+        """Give the lock of a recording or the study, which dies with its process."""
+        return FileLock(
+            self._locks / f"{recording.name if recording else 'study'}.lock"
+        )
+
+    def read_manifest(self) -> dict[str, Any]:
+        """Read study.json, which says what belongs to the study."""
+        file = self.path / "study.json"
+        if not file.is_file():
+            raise FileNotFoundError(
+                f"{self.path} is not the output of a study: it has no study.json."
+            )
+        manifest = read_json(file)
+        if manifest.get("Format") != FORMAT:
+            raise ValueError(
+                f"Cannot read {file}: it is damaged, or another program's."
+            )
+        if manifest["Version"] > VERSION:
+            raise ValueError(
+                f"Cannot read {file}: its format version, {manifest['Version']}, is "
+                f"newer than this package knows ({VERSION}). Upgrade mne-complexity."
+            )
+        return manifest
+
+    def write_manifest(self, content: dict[str, Any]) -> None:
+        """Write study.json."""
+        head = {"Format": FORMAT, "Version": VERSION, "PackageVersion": __version__}
+        write_json(self.path / "study.json", head | content)
+
+    def describe(self, root: Path) -> None:
+        """Write the files that make the folder a BIDS derivative of ``root``."""
+        source = read_json(root / "dataset_description.json")
+        doi = str(source.get("DatasetDOI", "")).removeprefix("doi:")
+        doi = f"doi:{doi}" if doi.startswith("10.") else ""
+        link = doi or "sourcedata/raw"
+        # A longer path would tell of the machine, and often of its user.
+        if root.parent == self.path.parent:
+            link = f"../{root.name}"
+        elif self.path.is_relative_to(root):
+            link = Path(os.path.relpath(root, self.path)).as_posix()
+        description = {
+            "Name": f"Complexity of {source.get('Name', 'a BIDS dataset')}",
+            "BIDSVersion": "1.11.0",
+            "DatasetType": "derivative",
+            "GeneratedBy": [{"Name": "mne-complexity", "Version": __version__}],
+            "SourceDatasets": [{"DOI": doi} if doi else {"URL": link}],
+            "DatasetLinks": {"raw": link},
+        }
+        # People add authors and a licence to it.
+        file = self.path / "dataset_description.json"
+        old = read_json(file)
+        write_json(file, old | description | {"Name": (description | old)["Name"]})
+        if not (self.path / ".bidsignore").exists():
+            _write_text(self.path / ".bidsignore", _IGNORED)
+
+    def check_usable(self, root: Path) -> None:
+        """Refuse a folder whose files are somebody else's."""
+        inside = self.path.is_relative_to(root)
+        if inside and self.path.relative_to(root).parts[:1] != ("derivatives",):
+            raise ValueError(
+                "The output must lie outside the dataset, or in its folder derivatives."
+            )
+        # Listed first, as another run may be writing its study.json just now.
+        visible = any(not file.name.startswith(".") for file in self.path.glob("*"))
+        if (self.path / "study.json").exists():
+            self.read_manifest()
+        elif visible or self.path.is_file():
+            raise FileExistsError(
+                f"{self.path} is neither empty nor the output of a study. Choose "
+                "another folder."
+            )
+
+    @contextmanager
+    def running(self, settings_id: str) -> Iterator[None]:
+        """Mark a run as going on. Runs with the same settings may share the folder."""
+        self._locks.mkdir(parents=True, exist_ok=True)
+        mine = self._locks / f"run-{settings_id}-{uuid.uuid4().hex}.lock"
+        mark = FileLock(mine)
+        with self.lock():
+            others = {
+                file.name.split("-")[1]
+                for file in self._locks.glob("run-*.lock")
+                if _is_held(file)
+            }
+            if others - {settings_id}:
+                raise FileExistsError(
+                    f"Another run, with other parameters, is writing to {self.path}. "
+                    "Wait for it to end, or choose another folder."
+                )
+            for scratch in () if others else self.path.rglob(f".{'?' * 32}.part*"):
+                scratch.unlink(missing_ok=True)
+            mark.acquire()
+        try:
+            yield
+        finally:
+            mark.release()
+            mine.unlink(missing_ok=True)
+
+    def finished(self, recording: Recording, settings_id: str) -> dict[str, Any] | None:
+        """Give a recording's sidecar, if it is finished with these settings."""
+        sidecar = read_json(self.file(recording, ".json"))
+        if sidecar.get("SettingsID") != settings_id:
+            return None
+        files = sidecar["Checksums"].items()
+        intact = all(self.is_intact(f"{recording.folder}/{n}", c) for n, c in files)
+        return sidecar if intact else None
+
+    def is_intact(self, name: str, expected: str) -> bool:
+        """Tell whether a file is as it was written."""
+        try:
+            return checksum(self.path / name) == expected
+        except FileNotFoundError:
+            return False
+
+    def discard(self, recording: Recording) -> None:
+        """Remove what was written for a recording."""
+        sidecar = self.file(recording, ".json")
+        names = read_json(sidecar).get("Checksums", ())
+        for file in [sidecar, *(sidecar.with_name(name) for name in names)]:
+            file.unlink(missing_ok=True)
+
+    def discard_group(self) -> None:
+        """Remove the tables and the report that were made from all recordings."""
+        self.discard_report()
+        for name in ("channels.tsv", "global.tsv", "failures.tsv"):
+            (self.path / GROUP / name).unlink(missing_ok=True)
+
+    def discard_report(self) -> None:
+        """Remove the command's report, and the tables of its tests."""
+        group = self.path / GROUP
+        for pattern in ("report.html", *(f"tests/*_{name}.tsv" for name in _TESTS)):
+            for file in group.glob(pattern):
+                file.unlink(missing_ok=True)
+
+    def note_failure(
+        self, recording: Recording, settings_id: str, cause: str, where: Any = ()
+    ) -> None:
+        """Record why a recording is not finished."""
+        content = {"SettingsID": settings_id, "Cause": cause, "Traceback": where}
+        write_json(self._log(recording), content)
+
+    def clear_failure(self, recording: Recording) -> None:
+        """Forget a failure."""
+        self._log(recording).unlink(missing_ok=True)
+
+    def was_tried(self, recording: Recording) -> bool:
+        """Tell whether a recording has failed, or was under way when a run died."""
+        return self._log(recording).exists()
+
+    def cause(self, recording: Recording, settings_id: str) -> str:
+        """Say why a recording is not finished."""
+        if (log := read_json(self._log(recording))).get("SettingsID") == settings_id:
+            return str(log["Cause"])
+        sidecar = self.file(recording, ".json")
+        other = read_json(sidecar).get("SettingsID", settings_id) != settings_id
+        return _DAMAGED if sidecar.exists() and not other else _WAITING
+
+
+def _is_held(file: Path) -> bool:
+    """Tell whether a run's mark is alive, and remove it if not."""
+    try:
+        with FileLock(file, timeout=0):
+            pass
+    except Timeout:
+        return True
+    file.unlink(missing_ok=True)
+    return False
+
+
+def read_json(file: Path) -> dict[str, Any]:
+    """Read a JSON object. A file that is missing or holds none gives an empty one."""
+    try:
+        content = json.loads(file.read_bytes())
+    except (FileNotFoundError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def write_json(file: Path, content: dict[str, Any]) -> None:
+    """Write a JSON object, whole or not at all."""
+    _write_text(file, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+
+
+def _write_text(file: Path, text: str) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_path(file, overwrite=True) as scratch:
+        scratch.write_bytes(text.encode("utf-8", "replace"))

@@ -1,0 +1,106 @@
+"""From one recording to its results: filters, cleaning, conditions and measures."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .. import preprocessing
+from .._compute import compute_complexity
+from .._log import list_names, warn
+from .._spans import runs
+from ..preprocessing._filter import as_annotations, set_absolute_annotations
+from ..results import Complexity, EpochsComplexity
+from ._settings import Settings
+
+Result = Complexity | EpochsComplexity
+
+# All else in an Info may tell of a person, a place or a day.
+_KEPT = (
+    *("bads", "ch_names", "chs", "custom_ref_applied", "dev_head_t", "highpass"),
+    *("line_freq", "lowpass", "nchan", "sfreq"),
+)
+_NO_DATA = ("There are no good data", "Every window of")
+
+
+def measure_recording(raw: mne.io.BaseRaw, settings: Settings) -> dict[Any, Result]:
+    """Give a result for each condition that has data; without conditions, for None."""
+    options = settings.parameters
+    raw = _prepare(raw, settings)
+
+    def compute() -> Result:
+        names = ("picks", "tmin", "tmax", "window", "step")
+        result = compute_complexity(
+            raw,
+            options["measures"],
+            exclude=raw.info["bads"],
+            **{name: options[name] for name in names},
+        )
+        result._info = _anonymous(result.info)
+        return result
+
+    if options["conditions"] is None:
+        return {None: compute()}
+    results, events = {}, raw.annotations.copy()
+    for condition in options["conditions"]:
+        inside = _samples_of(raw, events, condition, options["event_window"])
+        if not inside.any():
+            continue
+        outside = as_annotations(raw, runs(~inside), "BAD_other", absolute=True)
+        set_absolute_annotations(raw, events + outside)
+        try:
+            results[condition] = compute()
+        except ValueError as error:
+            if not str(error).startswith(_NO_DATA):
+                raise
+            warn(f"The condition {condition!r} has too little good data here.")
+    if not results:
+        raise ValueError(
+            f"There are no good data for {list_names(options['conditions'])}. The "
+            f"events here: {list_names(sorted(set(events.description)), 12) or 'none'}."
+        )
+    return results
+
+
+def _prepare(raw: mne.io.BaseRaw, settings: Settings) -> mne.io.BaseRaw:
+    options = settings.parameters
+    filters = {name: options[name] for name in ("l_freq", "h_freq", "notch")}
+    if options["clean"] is not None:
+        raw = preprocessing.clean(raw, **filters, **options["clean"])
+        filters = dict.fromkeys(filters)
+    if any(filters.values()) or options["sfreq"] or settings.preprocess:
+        # Even with no filter this annotates the gaps, which the user's might smear.
+        raw = preprocessing.filter_spans(raw, **filters, sfreq=options["sfreq"])
+    if settings.preprocess is None or (changed := settings.preprocess(raw)) is None:
+        return raw
+    if not isinstance(changed, mne.io.BaseRaw):
+        raise TypeError(f"preprocess must give a Raw, not {type(changed).__name__}.")
+    return changed
+
+
+def _samples_of(
+    raw: mne.io.BaseRaw, events: mne.Annotations, condition: str, window: Any
+) -> Any:
+    """Mark the samples of a condition. As in Epochs, ``a`` also chooses ``a/left``."""
+    tags = set(condition.split("/"))
+    own = np.array([tags <= set(text.split("/")) for text in events.description], bool)
+    onsets, durations = events.onset[own] - raw.first_time, events.duration[own]
+    if window is not None:
+        times = onsets[:, None] + window
+    elif own.any() and durations.max() * raw.info["sfreq"] < 1.5:
+        raise ValueError(
+            f"The events {condition!r} have no duration. Say with event_window which "
+            "seconds around them to use."
+        )
+    else:
+        times = np.column_stack([onsets, onsets + durations])
+    inside = np.zeros(raw.n_times, bool)
+    for start, stop in np.round(times * raw.info["sfreq"]).astype(int).clip(0):
+        inside[start:stop] = True
+    return inside
+
+
+def _anonymous(info: mne.Info) -> mne.Info:
+    own = info.to_json_dict()
+    blank = mne.create_info(1, 1.0).to_json_dict()
+    return mne.Info.from_json_dict(blank | {key: own[key] for key in _KEPT})

@@ -1,0 +1,228 @@
+"""The page of a study."""
+
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import mne
+import pandas as pd
+
+from ..report._page import Page, has_figure, paragraphs, status_html, table_html
+from ..stats import GroupTest
+from ..stats._group_design import Names, as_names, levels_of, rows_of, split
+
+_MOST_FITS = 6
+_BIDS = "Appelhoff et al. (2019), Journal of Open Source Software 4(44):1896"
+_FDR = (
+    "Benjamini and Hochberg (1995), Journal of the Royal Statistical Society B 57:289"
+)
+_CLEANING = "Abramov et al. (2025), Scientific Reports 15:36502"
+
+
+def make_study_report(
+    study: Any, compare: str | None, covariates: Names, title: str | None
+) -> tuple[mne.Report, dict[str, GroupTest]]:
+    """Give the page, and the tests on it by names fit for files."""
+    factor = _default_factor(study) if compare is None else study._column(compare)
+    covariates = [study._covariate(name) for name in as_names(covariates)]
+    page, tests = Page(title or "Complexity of a study"), {}
+    page.add("Summary", study._repr_html_())
+    if len(study.failures):
+        page.add("Failures", table_html(study.failures, "These have no result."))
+    if len(study.recordings):
+        # What the tests warn of is on the page, beside each of them.
+        with warnings.catch_warnings(), mne.use_log_level("error"):
+            warnings.simplefilter("ignore", RuntimeWarning)
+            channels = study.to_data_frame()
+            kinds = levels_of(channels["ch_type"])
+            for kind in kinds:
+                for measure, outputs in study._outputs.items():
+                    # Sim is mostly the logarithm of the length.
+                    output = "sim_deficit" if measure == "sim" else next(iter(outputs))
+                    section = _Section(page, study, output, kind, len(kinds) > 1)
+                    section.add_analyses(factor, covariates)
+                    if has_figure(measure):
+                        section.add_fits(measure)
+                    tests |= section.tests
+        page.add("Statuses", status_html(channels, study.measures))
+        _add_recordings(page, study)
+    cleaned = study.params["clean"] is not None
+    page.add_methods(
+        list(_describe_data(study)),
+        study.params["measures"],
+        study._manifest["PackageVersion"],
+        after=list(_describe_tests(study, tests)),
+        references=[_BIDS] + [_FDR] * bool(tests) + [_CLEANING] * cleaned,
+    )
+    return page.report, tests
+
+
+def _default_factor(study: Any) -> str | None:
+    table = study.recordings
+    names = (name for name in ("condition", "task") if name in table)
+    return next((name for name in names if table[name].nunique() > 1), None)
+
+
+class _Section:
+    """All that the page says of one output and channel type."""
+
+    def __init__(
+        self, page: Page, study: Any, output: str, kind: str, name_kind: bool
+    ) -> None:
+        self.page, self.study, self.output, self.kind = page, study, output, kind
+        self.title = study._label(output) + f", {kind}" * name_kind
+        self.stem = output + f"_{kind}" * name_kind
+        self.tests: dict[str, GroupTest] = {}
+
+    def add_analyses(self, factor: str | None, covariates: list[str]) -> None:
+        """Add the means and the tests."""
+        study, output = self.study, self.output
+        remark = "This deficit stands in for Sim, which grows with the length L."
+        remarks = paragraphs([remark] * (output == "sim_deficit"))
+        means = table_html(self._means(factor), "Global values over people")
+        self.page.add("Means", remarks, means, section=self.title)
+        for scope, where in (("global", "global"), ("channel", "by channel")):
+            if factor is not None:
+                run = partial(study.compare, output, factor, scope=scope)
+                self._add_test(f"{factor}, {where}", f"compare_{scope}", run)
+        if f"{self.stem}_compare_channel" not in self.tests:  # which shows the means
+            draw = partial(study.plot_topomap, output, ch_type=self.kind)
+            self.page.add_figure("Maps", draw, self.title)
+        others = [name for name in covariates if name != output]
+        for scope, where in (("global", "global"), ("channel", "by channel")):
+            if others:
+                run = partial(study.correlate, output, others, scope=scope)
+                self._add_test(f"Covariates, {where}", f"correlate_{scope}", run)
+        if output == "q":
+            run = partial(study.compare_global, output)
+            self._add_test("Global against channel mean", "global_against_mean", run)
+
+    def _means(self, factor: str | None) -> pd.DataFrame:
+        rows = self.study._rows("global", self.kind)
+        by = list(dict.fromkeys(self.study._by(None, rows) + as_names(factor)))
+        found = []
+        for key, _ in split(rows, by):
+            values = rows_of(rows, key).groupby("subject")[self.output].mean()
+            summary = {
+                "people": values.count(),
+                "mean": values.mean(),
+                "SD": values.std(),
+            }
+            found.append(key | summary)
+        return pd.DataFrame(found)
+
+    def _add_test(self, title: str, name: str, run: Any) -> None:
+        title = title[0].upper() + title[1:]
+        try:
+            test = self.tests[f"{self.stem}_{name}"] = run(ch_type=self.kind)
+        except ValueError as error:
+            self.page.add(title, paragraphs([str(error)]), section=self.title)
+            return
+        self.page.add_figure(title, test.plot, self.title, test.description)
+        table = test.to_data_frame()
+        hits = (table["p_corrected"] < 0.05).sum()
+        caption = f"Corrected p < 0.05 in {hits} of {table['p'].count()} tests"
+        numbers = table_html(table, caption, fold="channel" in table)
+        parts = numbers, paragraphs(test.notes)
+        self.page.add(f"{title}: table", *parts, section=self.title)
+
+    def add_fits(self, measure: str) -> None:
+        """Add the fit of a typical recording of each task and condition."""
+        from ..viz._figure import literal, wrap_panels
+
+        study = self.study
+        rows = study._rows("global", self.kind).dropna(subset=self.output)
+        keys = [key for key, _ in split(rows, study._by(None, rows))][:_MOST_FITS]
+        if rows.empty:
+            return
+
+        def draw(show: bool) -> Any:
+            fig, panels = wrap_panels(None, len(keys), (4.4, 3.6), 3)
+            for key, ax in zip(keys, panels, strict=True):
+                own = rows_of(rows, key).sort_values(self.output)
+                row = own.iloc[len(own) // 2]
+                result = study._read_result(row["result"])
+                result.plot_fit(measure, ch_type=self.kind, axes=ax, show=show)
+                name = " ".join([row["recording"], row.get("condition", "")])
+                ax.set_title(f"{literal(name)}\n{ax.get_title()}", fontsize="medium")
+            return fig
+
+        caption = "The recordings whose global value is the median."
+        self.page.add_figure("Fits", draw, self.title, caption)
+
+
+def _add_recordings(page: Page, study: Any) -> None:
+    table = study.recordings.drop(columns="file")
+    parts = [table_html(table, f"The data behind {len(table)} results", fold=True)]
+    if len(found := study.warnings):
+        names = found.groupby("message", sort=False)["recording"]
+        tally = names.agg(recordings="count", first="first").reset_index()
+        parts.append(table_html(tally, "Warnings"))
+    page.add("Recordings", *parts)
+
+
+def _describe_data(study: Any) -> Iterator[str]:
+    params, table = study.params, study.recordings
+    yield (
+        f"We analysed {table['recording'].nunique()} recordings of "
+        f"{table['subject'].nunique()} people, read with MNE-BIDS (Appelhoff et al., "
+        "2019), without the channels that were marked as bad."
+    )
+    if failed := len(study.failures):
+        yield f"Another {failed} gave no result."
+    if params["picks"]:
+        yield f"The channels chosen were {', '.join(params['picks'])}."
+    steps = [
+        f"{what} {params[name]:g} Hz"
+        for name, what in (("l_freq", "high-passed at"), ("h_freq", "low-passed at"))
+        if params[name]
+    ]
+    if params["notch"]:
+        steps.append(f"notched at {', '.join(f'{f:g}' for f in params['notch'])} Hz")
+    if steps:
+        yield f"Each good span was {' and '.join(steps)} with MNE's FIR filters."
+    else:
+        yield "No high-pass or low-pass filter was applied."
+    if params["clean"] is not None:
+        options = ", ".join(f"{k} = {v}" for k, v in params["clean"].items())
+        notch = (
+            "" if params["notch"] else ", with a notch at the line frequency if known"
+        )
+        yield f"The data were cleaned after Abramov et al. (2025; {options}){notch}."
+    if params["sfreq"]:
+        yield f"They were resampled to {params['sfreq']:g} Hz."
+    if own := params["functions"].get("preprocess"):
+        yield f"Then our own function {own['name']} was applied."
+    if params["tmin"] or params["tmax"]:
+        end = f"{params['tmax']:g} s" if params["tmax"] else "the end"
+        yield f"Each recording was used from {params['tmin'] or 0:g} s to {end}."
+    if params["conditions"]:
+        around = params["event_window"]
+        time = (
+            "{:g} to {:g} s around each event".format(*around)
+            if around
+            else "all its time"
+        )
+        yield f"Each of {', '.join(params['conditions'])} got its own result ({time})."
+    if window := params["window"]:
+        yield f"Windows of {window:g} s began every {params['step'] or window:g} s."
+    if len(table):
+        seconds = table["duration"]
+        yield (
+            f"A result rests on {seconds.min():.0f} to {seconds.max():.0f} s of data "
+            f"(median {seconds.median():.0f} s)."
+        )
+
+
+def _describe_tests(study: Any, tests: dict[str, GroupTest]) -> Iterator[str]:
+    if not tests:
+        return
+    if "sim" in study.measures:
+        yield "As Sim grows with the number of samples L, we tested ln L − Sim."
+    methods = "; ".join(dict.fromkeys(test._design.method for test in tests.values()))
+    yield (
+        "Each person's windows, runs and sessions were averaged within a condition. "
+        f"Tests were two-sided ({methods}), and the false discovery rate was "
+        "controlled within each table, not across them (Benjamini and Hochberg, 1995)."
+    )

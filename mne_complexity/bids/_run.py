@@ -1,0 +1,251 @@
+"""Computing a study, from wherever an earlier run left off."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._checks import boolean
+from .._files import PathLike
+from .._log import logger, warn
+from .._tables import write_tsv
+from ..measures._core.engine import count_jobs
+from ..measures._core.registry import MeasureNames
+from ._dataset import Dataset, Recording, checksum, choose, find_recordings
+from ._execute import check_executor, execute
+from ._folder import GROUP, Folder, read_json, write_json
+from ._participants import read_participants
+from ._settings import Preprocess, Settings, make_settings
+from ._study import Study, load_study
+from ._worker import Job
+
+Labels = str | int | Sequence[str | int] | None
+
+
+def compute_bids(
+    root: PathLike,
+    measures: MeasureNames = ("q", "sim", "psi"),
+    *,
+    output: PathLike | None = None,
+    subjects: Labels = None,
+    sessions: Labels = None,
+    tasks: Labels = None,
+    runs: Labels = None,
+    picks: str | Sequence[str] | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    window: float | None = None,
+    step: float | None = None,
+    conditions: str | Sequence[str] | None = None,
+    event_window: tuple[float, float] | None = None,
+    l_freq: float | None = 0.5,
+    h_freq: float | None = None,
+    notch: float | Sequence[float] | None = None,
+    sfreq: float | None = None,
+    clean: bool | Mapping[str, Any] = False,
+    preprocess: Preprocess | None = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    overwrite: bool = False,
+    verbose: bool | str | int | None = None,
+) -> Study:
+    """Compute complexity for the recordings of a BIDS dataset, and save it.
+
+    A recording that is finished is skipped, unless its files or the parameters have
+    changed: then its output is replaced. One that fails is listed in
+    :attr:`Study.failures`, and the others go on.
+
+    Parameters
+    ----------
+    root : path-like
+        The dataset, which is never changed.
+    measures : str | list of str | dict
+        As in :func:`~mne_complexity.compute_complexity`.
+    output : path-like | None
+        The folder to write to. None means ``derivatives/mne-complexity`` in ``root``.
+    subjects, sessions, tasks, runs : str | int | list | None
+        The labels to take, as ``"sub-01"``, ``"01"`` or ``1``. None means all.
+    picks : str | list of str | None
+        Channel names or types. None means the data channels. Those that channels.tsv
+        marks as bad are always left out.
+    tmin, tmax : float | None
+        The first and last second to use of each recording.
+    window, step : float | None
+        Compute in windows of ``window`` seconds, one every ``step``.
+    conditions : str | list of str | None
+        Events, such as sleep stages, that get a result each, from all the time that
+        they cover. None gives one result for the whole recording.
+    event_window : tuple of float | None
+        The seconds to use around each event's onset. None means its own duration.
+    l_freq, h_freq : float | None
+        The pass band in Hz. None leaves that side open. No filter crosses a gap.
+    notch : float | list of float | None
+        Frequencies to remove, in Hz.
+    sfreq : float | None
+        The rate to resample to.
+    clean : bool | dict
+        Whether to run :func:`~mne_complexity.preprocessing.clean`, with the filters
+        given here. A dict sets its other options.
+    preprocess : callable | None
+        Your own step, after all of these. It gets a loaded Raw, and changes it or
+        returns another.
+    n_jobs : int | None
+        The number of recordings to compute at once, each in a process of its own; -1
+        means one for each core.
+    executor : dask.distributed.Client | concurrent.futures.Executor | None
+        Where to compute instead. Its workers must see ``root`` and ``output`` under
+        the same paths.
+    overwrite : bool
+        Whether to compute finished recordings again.
+    verbose : bool | str | int | None
+        The log level for this call, as in MNE.
+
+    Returns
+    -------
+    study : Study
+        The chosen recordings. :func:`read_study` gives all that are in the folder.
+
+    Examples
+    --------
+    >>> study = compute_bids("my-dataset", ["q", "sim"], n_jobs=4)  # doctest: +SKIP
+    >>> study.compare("q", "task").plot()  # doctest: +SKIP
+    """
+    settings = make_settings(
+        measures,
+        preprocess,
+        picks=picks,
+        tmin=tmin,
+        tmax=tmax,
+        window=window,
+        step=step,
+        conditions=conditions,
+        event_window=event_window,
+        l_freq=l_freq,
+        h_freq=h_freq,
+        notch=notch,
+        sfreq=sfreq,
+        clean=clean,
+    )
+    overwrite = boolean()("overwrite", overwrite)
+    n_workers, executor = count_jobs(n_jobs), check_executor(executor)
+    if executor is not None and n_workers > 1:
+        raise ValueError("Give n_jobs or executor, not both.")
+    root = Path(root).expanduser().resolve()
+    output = root / "derivatives" / "mne-complexity" if output is None else output
+    folder = Folder(Path(output).expanduser().resolve())
+
+    with mne.use_log_level(verbose):
+        found = find_recordings(root)
+        wanted = {"sub": subjects, "ses": sessions, "task": tasks, "run": runs}
+        chosen = choose(found, wanted)
+        folder.check_usable(root)
+        everyone = list(dict.fromkeys(r.entities["subject"] for r in found))
+        participants = read_participants(root / "participants.tsv", everyone)
+        with folder.running(settings.id):
+            with folder.lock():
+                todo = _plan(folder, Dataset(root), settings, found, chosen, overwrite)
+                folder.describe(root)
+                _write_participants(folder, participants)
+            logger.info(
+                f"Computing {len(todo)} of {len(chosen)} recordings into {folder.path}"
+            )
+            # What may have brought the last run down goes last, to hold up no other.
+            todo.sort(key=folder.was_tried)
+            execute([Job(root, folder, r, settings) for r in todo], n_workers, executor)
+            with folder.lock():
+                whole = load_study(folder)
+                _write_tables(folder, whole)
+            same = len(whole._expected) == len(chosen)
+            study = whole if same else load_study(folder, chosen)
+        study._warn_of_failures()
+        _pass_on_warnings(study, todo)
+    return study
+
+
+def _plan(
+    folder: Folder,
+    dataset: Dataset,
+    settings: Settings,
+    found: list[Recording],
+    chosen: list[Recording],
+    overwrite: bool,
+) -> list[Recording]:
+    """Bring the list of the study's recordings up to date; give those to compute."""
+    old = read_json(folder.path / "study.json")
+    same = old.get("SettingsID") == settings.id
+    if old and not same:
+        logger.info("The parameters or the version have changed: earlier results lapse")
+    earlier = {Recording(path) for path in old["Recordings"]} if same else set()
+    wanted, members, todo, outdated = set(chosen), [], [], []
+    for recording in found:
+        if recording not in wanted and recording not in earlier:
+            continue
+        sidecar = folder.finished(recording, settings.id)
+        current = sidecar and _same_source(folder, dataset, recording, sidecar)
+        if recording in wanted and (overwrite or not current):
+            todo.append(recording)
+            outdated += [recording] if sidecar else []
+        # One that is outdated and not asked for leaves the study, but keeps its files.
+        if recording in wanted or current or not sidecar:
+            members.append(recording)
+    if todo or set(members) != earlier:
+        folder.discard_group()
+    for recording in outdated:
+        with folder.lock(recording):
+            folder.discard(recording)
+    folder.write_manifest(
+        {
+            "SettingsID": settings.id,
+            "Parameters": settings.parameters,
+            "Outputs": settings.outputs,
+            "Recordings": [recording.path for recording in members],
+        }
+    )
+    return todo
+
+
+def _same_source(
+    folder: Folder, dataset: Dataset, recording: Recording, sidecar: dict[str, Any]
+) -> bool:
+    """Tell whether a recording's files are those that it was computed from."""
+    try:
+        if (stamp := dataset.stamp(recording)) == sidecar["SourceStamp"]:
+            return True
+        if dataset.checksum(recording) != sidecar["SourceChecksum"]:
+            return False
+    except OSError:  # its worker will say what is wrong
+        return False
+    # Only copied or touched. Noting that spares reading it all again next time.
+    write_json(folder.file(recording, ".json"), sidecar | {"SourceStamp": stamp})
+    return True
+
+
+def _write_participants(folder: Folder, participants: Any) -> None:
+    file = folder.path / "participants.tsv"
+    before = checksum(file) if file.exists() else None
+    write_tsv(participants, file, overwrite=True)
+    if checksum(file) != before:
+        folder.discard_group()
+
+
+def _write_tables(folder: Folder, study: Study) -> None:
+    (folder.path / GROUP).mkdir(exist_ok=True)
+    tables = {
+        "channels": study.to_data_frame(),
+        "global": study.to_data_frame(scope="global"),
+        "failures": study.failures,
+    }
+    for name, table in tables.items():
+        write_tsv(table, folder.path / GROUP / f"{name}.tsv", overwrite=True)
+
+
+def _pass_on_warnings(study: Study, computed: list[Recording]) -> None:
+    table = study.warnings
+    table = table[table["recording"].isin([recording.name for recording in computed])]
+    if len(table):
+        name, message = table.iloc[0]
+        warn(
+            f"{table['recording'].nunique()} of {len(computed)} recordings gave "
+            f"warnings, which the study keeps. The first, from {name}: {message}"
+        )

@@ -1,0 +1,169 @@
+"""What a worker does: read one recording, measure it, and write its files."""
+
+import platform
+import re
+import threading
+import traceback
+import warnings
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .._tables import write_tsv
+from .._version import __version__
+from ..measures._core import registry
+from ._dataset import Dataset, Recording, checksum
+from ._folder import STOPPED, Folder, write_json
+from ._measure import Result, measure_recording
+from ._settings import Settings
+
+# Warning filters and MNE's log level belong to the whole process.
+_ONE_AT_A_TIME = threading.Lock()
+_FOLDERS = re.compile(r"""(?<![\w:/.])(?:[A-Za-z]:|~)?(?:[/\\]+[^/\\\s'"]+)+[/\\]""")
+_COLUMNS = {
+    "condition": "The events that the data were taken from",
+    "epoch": "The number of the window, counting those that were dropped",
+    "time": "The start of the window, in seconds",
+    "channel": "The name of the channel",
+    "ch_type": "The type of the channel",
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    """One recording to compute."""
+
+    root: Path
+    folder: Folder
+    recording: Recording
+    settings: Settings
+
+    def fail(self, error: BaseException, preface: str = "") -> None:
+        """Record an error as the cause of this recording's failure."""
+        where = [
+            f"{Path(frame.filename).name}, line {frame.lineno}, in {frame.name}"
+            for frame in traceback.extract_tb(error.__traceback__)
+        ]
+        cause = self.without_paths(f"{preface}{type(error).__name__}: {error}")
+        self.folder.note_failure(self.recording, self.settings.id, cause, where)
+
+    def without_paths(self, message: str) -> str:
+        """Put a message on one line, and cut the paths in it down to file names."""
+        for folder in (self.folder.path, self.root, Path.home()):
+            if folder.name:  # these may hold spaces, which end a path for the pattern
+                message = message.replace(str(folder), "/folder")
+        return " ".join(_FOLDERS.sub("", message).split())
+
+
+def run_job(job: Job) -> None:
+    """Finish a recording, or record why that failed."""
+    folder, recording, settings = job.folder, job.recording, job.settings
+    with _ONE_AT_A_TIME:
+        # A cluster's workers can outlive their run.
+        if folder.read_manifest()["SettingsID"] != settings.id:
+            raise RuntimeError("Another run has changed the study's parameters.")
+        with folder.lock(recording):
+            if folder.finished(recording, settings.id):  # by another run, meanwhile
+                return
+            folder.note_failure(recording, settings.id, STOPPED)
+            folder.discard(recording)
+            registry._added.update(settings.own_measures)
+            try:
+                _compute(job)
+            except Exception as error:
+                job.fail(error)
+            else:
+                folder.clear_failure(recording)
+
+
+def _compute(job: Job) -> None:
+    dataset, recording = Dataset(job.root), job.recording
+    # Taken first, so that a file that changes while it is read counts as changed.
+    source = {
+        "SourceStamp": dataset.stamp(recording),
+        "SourceChecksum": dataset.checksum(recording),
+    }
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
+        warnings.simplefilter("ignore")
+        for category in (RuntimeWarning, UserWarning):
+            warnings.simplefilter("always", category)
+        with dataset.open(recording) as raw:
+            results = measure_recording(raw, job.settings)
+    messages = dict.fromkeys(job.without_paths(str(item.message)) for item in caught)
+    _write(job, results, source | {"Warnings": list(messages)})
+
+
+def _write(job: Job, results: dict[Any, Result], facts: dict[str, Any]) -> None:
+    folder, recording, settings = job.folder, job.recording, job.settings
+    files = [folder.file(recording, ".tsv"), folder.file(recording, ".tsv", "global")]
+    files[0].parent.mkdir(parents=True, exist_ok=True)
+    tables = [tabulate(result, condition) for condition, result in results.items()]
+    for file, parts in zip(files, zip(*tables, strict=True), strict=True):
+        write_tsv(pd.concat(parts), file, overwrite=True)
+    labels, entries = _file_labels(settings.parameters["conditions"] or ()), []
+    for condition, result in results.items():
+        files.append(folder.file(recording, ".h5", labels.get(condition, "")))
+        result.save(files[-1], overwrite=True)
+        entries.append(
+            {
+                "Condition": condition,
+                "File": files[-1].name,
+                "SamplingFrequency": result.info["sfreq"],
+                "Windows": np.size(result.n_samples),
+                "Samples": int(np.max(result.n_samples)),
+            }
+        )
+    columns = dict(_COLUMNS)
+    for measure, outputs in settings.outputs.items():
+        columns |= {
+            o: f"{label}, an output of {measure}" for o, label in outputs.items()
+        }
+        columns[f"{measure}_status"] = "ok, or why the value is missing or needs care"
+    libraries = ("mne", "mne-bids", "numpy", "scipy", "numba")
+    sidecar = {
+        "Description": "Complexity of each channel; in desc-global, of all together.",
+        "Sources": [f"bids:raw:{recording.path}"],
+        "Parameters": settings.parameters,
+        "Versions": {"mne-complexity": __version__, "python": platform.python_version()}
+        | {name: version(name) for name in libraries},
+        "Results": entries,
+        **facts,
+        "SettingsID": settings.id,
+        "Checksums": {file.name: checksum(file) for file in files},
+        **{name: {"Description": columns[name]} for name in tables[0][0]},
+    }
+    write_json(folder.file(recording, ".json"), sidecar)
+
+
+def tabulate(result: Result, condition: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give the table of a result's channels, and that of its global values."""
+    channels = result.to_data_frame().drop(columns="condition", errors="ignore")
+    windows = {k: v for k, v in result._epoch_columns().items() if k != "condition"}
+    overall = pd.concat(
+        pd.DataFrame(
+            windows
+            | {"ch_type": kind}
+            | {o: np.atleast_1d(result.get_global(o, kind)) for o in result.outputs}
+        )
+        for kind in result._by_type()
+    )
+    for table in (channels, overall) if condition is not None else ():
+        table.insert(0, "condition", condition)
+    return channels, overall
+
+
+def _file_labels(conditions: Any) -> dict[str, str]:
+    """Give each condition a label of letters and digits, unique in any letter case."""
+    labels, taken = {}, {"", "global"}
+    for condition in conditions:
+        label = re.sub("[^A-Za-z0-9]", "", condition)[:40]
+        while label.lower() in taken:
+            label += str(len(labels) + 1)
+        labels[condition] = label
+        taken.add(label.lower())
+    return labels

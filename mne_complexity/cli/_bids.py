@@ -1,0 +1,141 @@
+"""``mne-complexity bids``: a whole study."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._files import atomic_path
+from ._options import add_measure_options, measures_from
+
+_PASSED_ON = (
+    *("output", "subjects", "sessions", "tasks", "runs", "picks", "tmin", "tmax"),
+    *("window", "step", "conditions", "event_window", "l_freq", "h_freq", "notch"),
+    *("sfreq", "clean", "n_jobs", "overwrite"),
+)
+
+
+def add_parser(subparsers: Any) -> None:
+    """Add the command."""
+    parser = subparsers.add_parser(
+        "bids",
+        help="analyse a BIDS dataset",
+        description="Analyse the recordings of a BIDS dataset, and write their "
+        "results, group tables and a report. Run it again to go on after a stop. The "
+        "exit status is 1 if some recordings failed.",
+    )
+    parser.add_argument("root", type=Path, metavar="ROOT", help="the dataset")
+    parser.add_argument(
+        "output",
+        type=Path,
+        nargs="?",
+        metavar="OUTPUT",
+        help="where to write (default: ROOT/derivatives/mne-complexity)",
+    )
+    add_measure_options(parser)
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="compute on a Dask cluster: its scheduler's address or file",
+    )
+    parser.add_argument(
+        "--overwrite", action="store_true", help="compute finished recordings again"
+    )
+
+    add = parser.add_argument_group("choosing data").add_argument
+    for name in ("subjects", "sessions", "tasks", "runs"):
+        add(f"--{name}", nargs="+", metavar="LABEL", help="(default: all)")
+    add("--tmin", type=float, help="the first second to use of each recording")
+    add("--tmax", type=float, help="the last second to use of each recording")
+    add("--conditions", nargs="+", metavar="EVENT", help="events to get a result each")
+    add(
+        "--event-window",
+        nargs=2,
+        type=float,
+        metavar=("TMIN", "TMAX"),
+        help="the seconds to use around each event (default: its duration)",
+    )
+
+    add = parser.add_argument_group("preprocessing").add_argument
+    hertz: dict[str, Any] = {"type": frequency, "metavar": "HZ"}
+    add("--l-freq", **hertz, default=0.5, help="high-pass, or 'none' (default: 0.5)")
+    add("--h-freq", **hertz, help="low-pass")
+    add("--notch", type=float, metavar="HZ", nargs="+", help="frequencies to remove")
+    add("--sfreq", **hertz, help="the rate to resample to")
+    add("--clean", action="store_true", help="mark artifacts and remove the heartbeat")
+
+    add = parser.add_argument_group("report").add_argument
+    add(
+        "--compare",
+        metavar="COLUMN",
+        help="task, session, condition or a column of participants.tsv (default: the "
+        "conditions, or else the tasks)",
+    )
+    add("--covariates", nargs="+", metavar="NAME", help="such as age, or an output")
+    add("--no-report", action="store_true", help="write no report and make no tests")
+    parser.set_defaults(run=_run)
+
+
+def frequency(text: str) -> float | None:
+    """Read a frequency. Its name shows in argparse's errors."""
+    return None if text.lower() == "none" else float(text) or None
+
+
+def _run(args: argparse.Namespace) -> int:
+    from ..bids import compute_bids
+
+    measures = measures_from(args)
+    options = {name: getattr(args, name) for name in _PASSED_ON}
+    with mne.use_log_level("warning" if args.quiet else "info"):
+        with _connect(args.scheduler) as executor:
+            study = compute_bids(args.root, measures, executor=executor, **options)
+        print(study)
+        for name, _, cause in study.failures.itertuples(index=False):
+            print(f"Failed: {name}: {cause}", file=sys.stderr)
+        print(f"Wrote the tables: {study.path / 'group'}")
+        if not args.no_report:
+            print(f"Wrote the report: {_write_report(study, args)}")
+    return 1 if len(study.failures) else 0
+
+
+@contextmanager
+def _connect(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError(
+            "--scheduler needs Dask: pip install 'mne-complexity[dask]'"
+        ) from None
+    if scheduler.endswith(".json") and not Path(scheduler).is_file():
+        raise FileNotFoundError(f"There is no scheduler file {scheduler}.")
+    key = "scheduler_file" if Path(scheduler).is_file() else "address"
+    with Client(**{key: scheduler}) as client:
+        yield client
+
+
+def _write_report(study: Any, args: argparse.Namespace) -> Path:
+    """Report on the whole folder, as the tables beside the report do."""
+    from ..bids._folder import GROUP
+    from ..bids._report import make_study_report
+    from ..bids._study import load_study
+
+    folder = study._folder
+    title, group = f"Complexity of {args.root.resolve().name}", folder.path / GROUP
+    # Under the lock, so that no other run can outdate the report while it is made.
+    with folder.lock():
+        whole = load_study(folder)
+        report, tests = make_study_report(whole, args.compare, args.covariates, title)
+        folder.discard_report()
+        for name, test in tests.items():
+            (group / "tests").mkdir(exist_ok=True)
+            test.save(group / "tests" / f"{name}.tsv")
+        with atomic_path(group / "report.html", overwrite=True) as scratch:
+            report.save(scratch, open_browser=False, verbose="error")
+    return group / "report.html"

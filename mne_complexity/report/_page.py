@@ -1,0 +1,127 @@
+"""The parts that the pages of a recording and of a study share."""
+
+import html
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import mne
+import pandas as pd
+
+from .._tables import html_table
+from ..measures._core.registry import known_measures
+from ..stats._group_result import format_cell
+
+_MNE = "Gramfort et al. (2013), Frontiers in Neuroscience 7:267"
+
+
+class Page:
+    """A report in the making, in which all text stays text."""
+
+    def __init__(self, title: str) -> None:
+        self.report = mne.Report(title=title, img_max_width=1400, verbose="error")
+
+    def add(self, title: str, *parts: str, section: str | None = None) -> None:
+        """Add some HTML."""
+        self.report.add_html("".join(parts), title, section=section, tags=())
+
+    def add_figure(
+        self, title: str, draw: Callable[..., Any], section: str, caption: Any = None
+    ) -> None:
+        """Add what ``draw`` draws or, if it cannot, its reason."""
+        import matplotlib.pyplot as plt
+
+        try:
+            with plt.ioff():
+                fig = draw(show=False)
+        except ValueError as error:
+            self.add(title, paragraphs([str(error)]), section=section)
+            return
+        self.report.add_figure(fig, title, caption=caption, section=section, tags=())
+        plt.close(fig)
+
+    def add_methods(
+        self,
+        sentences: Sequence[str],
+        params: Mapping[str, Mapping[str, Any]],
+        version: str,
+        *,
+        after: Sequence[str] = (),
+        references: Sequence[str] = (),
+    ) -> None:
+        """Add a methods paragraph with the measures' parameters and the references."""
+        measures, cited = [], []
+        for name, own in params.items():
+            known = known_measures().get(name)
+            source = known.reference if known else ""
+            details = [source.split("),")[0].replace(" (", ", ")] if source else []
+            details += [_settings(own)] if own else []
+            suffix = f" ({'; '.join(details)})" if details else ""
+            measures.append((known.title if known else name) + suffix)
+            cited += [source] if source else []
+        listed = (
+            "; ".join(measures[:-1]) + "; and " * (len(measures) > 1) + measures[-1]
+        )
+        text = [
+            *sentences,
+            "No measure reached across a BAD annotation, a join between recordings, or "
+            "a stretch in which all channels were constant or not finite.",
+            f"With mne-complexity {version}, built on MNE-Python (Gramfort et al., "
+            f"2013), we computed for each channel {listed}.",
+            *after,
+        ]
+        cautions = ["Ψ is a research index, and no clinical test."] * ("psi" in params)
+        items = sorted({*cited, *references, _MNE})
+        self.add(
+            "Methods",
+            paragraphs([" ".join(text), *cautions]),
+            "<h6>References</h6><ul>",
+            *(f"<li>{html.escape(item)}</li>" for item in items),
+            "</ul>",
+        )
+
+
+def _settings(params: Mapping[str, Any]) -> str:
+    def spell(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return f"[{_settings(value)}]"
+        if isinstance(value, list):
+            return f"({', '.join(map(spell, value))})"
+        if isinstance(value, float):
+            return f"{value:g}"
+        return value if isinstance(value, str) else json.dumps(value)
+
+    pairs = ((k, "None" if v is None else spell(v)) for k, v in params.items())
+    return ", ".join(f"{name} = {text}" for name, text in pairs)
+
+
+def paragraphs(texts: Iterable[str]) -> str:
+    """Make HTML of plain text."""
+    return "".join(f"<p>{html.escape(text)}</p>" for text in texts)
+
+
+def table_html(table: pd.DataFrame, caption: str = "", *, fold: bool = False) -> str:
+    """Make HTML of a table. A folded one opens with a click on its caption."""
+    rows = [list(map(format_cell, row)) for row in table.itertuples(index=False)]
+    header = list(map(str, table.columns))
+    inner = html_table("" if fold else caption, header, rows)
+    inner = f'<div class="table-responsive">{inner}</div>'
+    summary = f"<summary>{html.escape(caption)}</summary>"
+    return f"<details>{summary}{inner}</details>" if fold else inner
+
+
+def status_html(table: pd.DataFrame, measures: Sequence[str]) -> str:
+    """Count the statuses in a table of channels."""
+    counts = {m: table[f"{m}_status"].value_counts().to_dict() for m in measures}
+    tally = pd.DataFrame(counts).T.fillna(0).astype(int)
+    return table_html(
+        tally.reset_index(names="measure"),
+        "Values by status. They are NaN if flat, non_finite, too_short or undefined; "
+        "with any other status but ok they are kept, and need care.",
+    )
+
+
+def has_figure(measure: str) -> bool:
+    """Tell whether ``plot_fit`` has anything to draw for a measure."""
+    known = known_measures().get(measure)
+    return measure == "psi" or bool(known and known.curve)

@@ -1,0 +1,65 @@
+"""The page of one result."""
+
+from functools import partial
+
+import mne
+
+from .._version import __version__
+from ..results import Complexity, EpochsComplexity
+from ._page import Page, has_figure, status_html, table_html
+
+
+def make_report(
+    result: Complexity | EpochsComplexity, *, title: str | None = None
+) -> mne.Report:
+    """Make a page of a result's maps, fits, statuses, values and methods.
+
+    For a study, see :meth:`mne_complexity.bids.Study.make_report`.
+
+    Parameters
+    ----------
+    result : Complexity | EpochsComplexity
+        The result.
+    title : str | None
+        The title of the page.
+
+    Returns
+    -------
+    report : mne.Report
+        Add to it if you like, and write it with its ``save``.
+    """
+    if not isinstance(result, Complexity | EpochsComplexity):
+        raise TypeError(
+            f"result must come from compute_complexity, got {type(result).__name__}."
+        )
+    page = Page(title or "Complexity")
+    timed = isinstance(result, EpochsComplexity)
+    mean = result.average() if isinstance(result, EpochsComplexity) else result
+    outputs = result._main_outputs() + ["sim_deficit"] * ("sim" in result.measures)
+    page.add("Summary", result._repr_html_())
+    with mne.use_log_level("warning"):
+        title = "Mean over time" if timed else "Each measure"
+        page.add_figure(title, partial(mean.plot_topomap, outputs), "Maps")
+        if isinstance(result, EpochsComplexity):
+            page.add_figure("Global values", result.plot, "Time course")
+        for measure in filter(has_figure, result.measures):
+            label = result._label(next(iter(result._record(measure).values)))
+            page.add_figure(label, partial(result.plot_fit, measure), "Fits")
+    page.add("Statuses", status_html(result.to_data_frame(), result.measures))
+    table = mean.to_data_frame()
+    labels = {output: result._label(output) for output in result.outputs}
+    statuses = [f"{measure}_status" for measure in result.measures]
+    main = table[["channel", "ch_type", *outputs, *statuses]]
+    page.add(
+        "Values",
+        table_html(main.rename(columns=labels), "Means over time" * timed),
+        table_html(table.rename(columns=labels), "All outputs", fold=True),
+    )
+    info = result.info
+    data = (
+        f"The data ({result._headline().partition(' | ')[2]}) were sampled at "
+        f"{info['sfreq']:g} Hz, with a pass band of {info['highpass']:g} to "
+        f"{info['lowpass']:g} Hz by their header."
+    )
+    page.add_methods([data], result.params, __version__)
+    return page.report

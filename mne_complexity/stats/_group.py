@@ -1,0 +1,323 @@
+"""Group analyses of a tidy table, in which each person counts once."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .._checks import boolean, integer, one_of, optional
+from .._log import list_names, warn
+from ._group_cluster import cluster_test, neighbours
+from ._group_design import (
+    Names,
+    as_names,
+    check_table,
+    is_within,
+    levels_of,
+    per_person,
+    rows_of,
+    split,
+    to_array,
+)
+from ._group_result import Design, GroupTest
+from ._group_tests import compare_levels, compare_pairs, control_fdr, correlate_pair
+
+
+def compare_conditions(
+    table: pd.DataFrame,
+    value: str,
+    factor: str,
+    *,
+    levels: Sequence[Any] | None = None,
+    by: Names = None,
+    paired: bool | None = None,
+    equal_var: bool = False,
+    correction: str | None = "fdr",
+    info: mne.Info | None = None,
+    n_permutations: int = 5000,
+    rng: Any = None,
+) -> GroupTest:
+    """Test whether a value differs between conditions or groups of people.
+
+    Two levels get a t test of the first minus the second. More get an ANOVA: one-way,
+    or for paired data repeated-measures with Greenhouse and Geisser's correction.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A column ``subject``, and ``channel`` for a test at each channel. Rows of one
+        person at the same level are averaged, and NaN is left out and counted.
+    value : str
+        The column to test.
+    factor : str
+        The column that holds the conditions or groups.
+    levels : list | None
+        The conditions to compare, in order. None means all, as they come.
+    by : str | list of str | None
+        Columns for whose values the test is made separately.
+    paired : bool | None
+        None means paired if anybody has more than one level. A paired test uses only
+        those who have all levels.
+    equal_var : bool
+        For two unpaired groups: Student's test, not Welch's.
+    correction : "fdr" | "cluster" | None
+        Benjamini and Hochberg's correction over all rows of the outcome, or MNE's
+        cluster permutation test over the channels of each ``by``. Clusters form at
+        p < 0.05, and their p says that there is an effect, not where it ends.
+    info : mne.Info | None
+        The channels' positions, for maps and clusters. None goes by 10-05 names.
+    n_permutations : int
+        For clusters: the most permutations to make.
+    rng : int | numpy.random.Generator | None
+        For clusters: the seed or generator.
+
+    Returns
+    -------
+    test : GroupTest
+        The table and figure.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame(
+    ...     {
+    ...         "subject": ["a", "b", "c"] * 2,
+    ...         "eyes": ["closed"] * 3 + ["open"] * 3,
+    ...         "q": [1.21, 1.19, 1.23, 1.18, 1.17, 1.19],
+    ...     }
+    ... )
+    >>> test = compare_conditions(table, "q", "eyes")
+    >>> test.to_data_frame()[["n", "difference", "t", "p"]].round(3)
+       n  difference      t      p
+    0  3        0.03  5.196  0.035
+    """
+    by, channel = as_names(by), _channel_column(table)
+    table = check_table(table, numbers=[value], labels=[factor, *by, *channel])
+    correction = optional(one_of(["fdr", "cluster"]))("correction", correction)
+    equal_var = boolean()("equal_var", equal_var)
+    n_permutations = integer(1)("n_permutations", n_permutations)
+    levels = _check_levels(table[factor], levels)
+    if not is_within(table, factor):  # people of other groups are not missing
+        table = table[table[factor].isin(levels) | table[factor].isna()]
+    chosen = table[table[factor].isin(levels)]
+    repeated = is_within(chosen, factor)
+    paired = repeated if paired is None else boolean()("paired", paired)
+    if paired and not repeated:
+        raise ValueError(f"paired=True, but nobody has more than one {factor}.")
+    channels = levels_of(table["channel"]) if channel else [None]
+    info = _info_for(table, info)
+    if correction == "cluster":
+        if not channel or (paired and len(levels) > 2):
+            raise ValueError(
+                "correction='cluster' is for tests by channel and, with paired data, "
+                "for two levels. Use 'fdr', or choose two with levels=."
+            )
+        adjacency, rng = neighbours(info, channels), np.random.default_rng(rng)
+
+    people, averaged = per_person(chosen, [value], [*by, factor, *channel])
+    rows = []
+    for key, subjects in split(table, by):
+        axes = {"subject": subjects, factor: levels} | dict.fromkeys(channel, channels)
+        values = np.atleast_3d(to_array(rows_of(people, key), value, axes))
+        found = [
+            key
+            | dict.fromkeys(channel, name)
+            | compare_levels(values[..., k], levels, paired, equal_var)
+            for k, name in enumerate(channels)
+        ]
+        tested = ~np.isnan([row["p"] for row in found])
+        if correction == "cluster" and tested.any():
+            clusters = cluster_test(
+                values[..., tested],
+                adjacency[np.ix_(tested, tested)],
+                paired=paired,
+                equal_var=equal_var,
+                n_permutations=n_permutations,
+                rng=rng,
+            )
+            valid = itertools.compress(found, tested)
+            for row, number, p in zip(valid, *clusters, strict=True):
+                row |= {"cluster": number, "p_corrected": p}
+        rows += found
+
+    method = _name_test(len(levels), paired, equal_var)
+    design = Design("conditions", value, by, method, correction, chosen, info)
+    design.factor, design.levels, design.paired = factor, levels, paired
+    if repeated and not paired:
+        design.notes.append(
+            f"Some people have more than one {factor}, but the test takes them as "
+            "independent, so its p-values are not valid. Use paired=True."
+        )
+        warn(design.notes[-1])
+    return _conclude(rows, design, averaged)
+
+
+def compare_channels(
+    table: pd.DataFrame, value: str, *, by: Names = None, correction: str | None = "fdr"
+) -> GroupTest:
+    """Test each pair of channels against each other, with paired t tests.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Columns ``subject`` and ``channel``. Rows of one person and channel are
+        averaged, and NaN is left out and counted.
+    value : str
+        The column to test.
+    by : str | list of str | None
+        Columns for whose values the tests are made separately.
+    correction : "fdr" | None
+        Benjamini and Hochberg's correction over all rows of the outcome.
+
+    Returns
+    -------
+    test : GroupTest
+        A row for each pair, in which t is positive if ``channel`` is above ``other``.
+    """
+    by = as_names(by)
+    table = check_table(table, numbers=[value], labels=["channel", *by])
+    correction = optional(one_of(["fdr"]))("correction", correction)
+    channels = levels_of(table["channel"])
+    if len(channels) < 2:
+        raise ValueError(f"There are no pairs among the channels {channels}.")
+    people, averaged = per_person(table, [value], [*by, "channel"])
+    rows = []
+    for key, subjects in split(table, by):
+        axes = {"subject": subjects, "channel": channels}
+        values = to_array(rows_of(people, key), value, axes)
+        for k, name in enumerate(channels[:-1]):
+            found = compare_pairs(values[:, k], values[:, k + 1 :])
+            names = key | {"channel": name, "other": channels[k + 1 :]}
+            rows.append(pd.DataFrame(names | found))
+    design = Design("channels", value, by, "paired t tests", correction, table)
+    design.levels = channels
+    return _conclude(pd.concat(rows, ignore_index=True), design, averaged)
+
+
+def correlate(
+    table: pd.DataFrame,
+    value: str,
+    covariates: str | Sequence[str],
+    *,
+    by: Names = None,
+    method: str = "pearson",
+    correction: str | None = "fdr",
+    info: mne.Info | None = None,
+) -> GroupTest:
+    """Correlate a value with covariates, across people.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A column ``subject``, and ``channel`` for a test at each channel. Rows of one
+        person are averaged, and NaN is left out and counted.
+    value : str
+        The column to test.
+    covariates : str | list of str
+        Columns to correlate it with, one at a time.
+    by : str | list of str | None
+        Columns for whose values the tests are made separately.
+    method : "pearson" | "spearman"
+        The coefficient. Only Pearson's gets an interval.
+    correction : "fdr" | None
+        Benjamini and Hochberg's correction over all rows of the outcome.
+    info : mne.Info | None
+        The channels' positions, for maps. None goes by 10-05 names.
+
+    Returns
+    -------
+    test : GroupTest
+        The table and figure.
+    """
+    by, channel, covariates = as_names(by), _channel_column(table), as_names(covariates)
+    if not covariates:
+        raise ValueError("covariates is empty.")
+    table = check_table(table, numbers=[value, *covariates], labels=[*by, *channel])
+    method = one_of(["pearson", "spearman"])("method", method)
+    correction = optional(one_of(["fdr"]))("correction", correction)
+    channels = levels_of(table["channel"]) if channel else [None]
+    means = {c: per_person(table, [value, c], [*by, *channel]) for c in covariates}
+    rows = []
+    for (key, subjects), covariate in itertools.product(split(table, by), covariates):
+        axes = {"subject": subjects} | dict.fromkeys(channel, channels)
+        own = rows_of(means[covariate][0], key)
+        x, y = (
+            to_array(own, name, axes).reshape(len(subjects), -1)
+            for name in (covariate, value)
+        )
+        rows += [
+            key
+            | {"covariate": covariate}
+            | dict.fromkeys(channel, name)
+            | correlate_pair(x[:, k], y[:, k], method)
+            for k, name in enumerate(channels)
+        ]
+    name, info = f"{method.title()}'s correlation", _info_for(table, info)
+    design = Design("correlation", value, by, name, correction, table, info)
+    return _conclude(rows, design, any(averaged for _, averaged in means.values()))
+
+
+def _channel_column(table: Any) -> list[str]:
+    return ["channel"] if "channel" in getattr(table, "columns", ()) else []
+
+
+def _info_for(table: pd.DataFrame, info: mne.Info | None) -> mne.Info | None:
+    if "channel" not in table:
+        return None
+    names = [str(name) for name in levels_of(table["channel"])]
+    if info is None:
+        return mne.create_info(names, 1.0, "eeg")
+    if unknown := [name for name in names if name not in info["ch_names"]]:
+        raise ValueError(f"info lacks the channels {list_names(unknown)}.")
+    index = [info["ch_names"].index(name) for name in names]
+    return mne.pick_info(info, index, verbose="error")
+
+
+def _check_levels(column: "pd.Series[Any]", levels: Sequence[Any] | None) -> list[Any]:
+    found = levels_of(column)
+    chosen = found if levels is None else as_names(levels)
+    if len(set(chosen)) < max(2, len(chosen)) or not set(chosen) <= set(found):
+        raise ValueError(
+            f"A comparison needs two or more different levels of {column.name}, which "
+            f"has {list_names(map(repr, found), 12) or 'none'}; got {chosen}."
+        )
+    return chosen
+
+
+def _name_test(n_levels: int, paired: bool, equal_var: bool) -> str:
+    if n_levels > 2:
+        repeated = "repeated-measures ANOVA (Greenhouse-Geisser)"
+        return repeated if paired else "one-way ANOVA"
+    if paired:
+        return "paired t test"
+    return "Student's t test" if equal_var else "Welch's t test"
+
+
+def _conclude(rows: Any, design: Design, averaged: bool) -> GroupTest:
+    """Correct the p-values, and note who and what was left out."""
+    table = pd.DataFrame(rows)
+    if table.empty or table["p"].isna().all():
+        most = 0 if table.empty else table["n"].max()
+        raise ValueError(
+            f"No test of {design.value} can be made: at most {most} people have the "
+            "values that it needs, or the values do not vary. A comparison needs two "
+            "people at each level, and a correlation three."
+        )
+    p = table["p"].to_numpy()
+    if design.correction != "cluster":
+        table["p_corrected"] = control_fdr(p) if design.correction else p
+    if averaged:
+        design.notes.append("Several values of one person were averaged first.")
+    if (missing := table["n_missing"]).any():
+        design.notes.append(
+            f"People who lack a value were left out of {(missing > 0).sum()} of "
+            f"{len(table)} tests, at most {missing.max()} from one (see n_missing)."
+        )
+    if untested := np.isnan(p).sum():
+        design.notes.append(
+            f"{untested} of {len(table)} tests are NaN, as too few people have a value "
+            "or the values do not vary."
+        )
+    return GroupTest(table, design)

@@ -1,0 +1,103 @@
+"""MNE's cluster permutation tests over channels, for people who lack some channels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import sparse, stats
+
+from .._log import list_names
+from ..measures._core.record import nan_mean
+from ..measures._core.signals import Floats
+from ..viz._positions import locate_channels
+
+_THRESHOLD = 0.05
+
+
+def neighbours(info: mne.Info | None, channels: Sequence[str]) -> Any:
+    """Give the adjacency of channels on the scalp, as a dense matrix."""
+    if info is None or not set(channels) <= set(info["ch_names"]):
+        raise ValueError("correction='cluster' needs an info with all the channels.")
+    picked = mne.pick_info(info, [info["ch_names"].index(name) for name in channels])
+    if not set(picked.get_channel_types()) <= {"eeg", "csd", "mag", "grad"}:
+        raise ValueError("correction='cluster' is for EEG and MEG sensors. Use 'fdr'.")
+    positions = locate_channels(picked)
+    if (unplaced := np.isnan(positions).any(axis=1)).any():
+        raise ValueError(
+            "correction='cluster' needs a position for each channel, and there is none "
+            f"for {list_names(np.array(channels)[unplaced])}."
+        )
+    # Triangulated as EEG, since MNE's MEG templates hold only whole helmets.
+    places, place_of = np.unique(positions.round(6), axis=0, return_inverse=True)
+    if len(places) < 4:
+        raise ValueError("correction='cluster' needs four channels or more. Use 'fdr'.")
+    layout = mne.create_info(len(places), 1.0, "eeg")
+    sites = dict(zip(layout["ch_names"], places, strict=True))
+    layout.set_montage(mne.channels.make_dig_montage(sites, coord_frame="head"))
+    adjacency = mne.channels.find_ch_adjacency(layout, "eeg")[0].toarray()
+    return adjacency[np.ix_(place_of.ravel(), place_of.ravel())]
+
+
+def cluster_test(
+    values: Floats,
+    adjacency: Any,
+    *,
+    paired: bool,
+    equal_var: bool,
+    n_permutations: int,
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Give each channel's cluster and its p, from (n_people, n_levels, n_channels).
+
+    Outside the clusters, the number is NaN and p is 1.
+    """
+    samples = [values[:, 0] - values[:, 1]] if paired else list(values.swapaxes(0, 1))
+    samples = [x[~np.isnan(x).all(axis=1)] for x in samples]
+    df = sum(map(len, samples)) - len(samples)
+    options = {
+        "adjacency": sparse.coo_array(adjacency),
+        "n_permutations": n_permutations,
+        "buffer_size": None,
+        "rng": rng,
+        "verbose": "error",
+    }
+    if len(samples) > 2:
+        threshold = stats.f.isf(_THRESHOLD, len(samples) - 1, df)
+        options |= {"stat_fun": _f, "tail": 1, "threshold": threshold}
+    else:
+        options |= {"tail": 0, "threshold": stats.t.isf(_THRESHOLD / 2, df)}
+        options["stat_fun"] = lambda *groups: _t(groups, equal_var)
+    with np.errstate(all="ignore"):
+        if paired:
+            found = mne.stats.permutation_cluster_1samp_test(samples[0], **options)
+        else:
+            found = mne.stats.permutation_cluster_test(samples, **options)
+    _, clusters, p_values, _ = found
+    number, p = np.full(len(adjacency), np.nan), np.ones(len(adjacency))
+    for rank, k in enumerate(np.argsort(p_values, kind="stable"), start=1):
+        number[clusters[k]], p[clusters[k]] = rank, p_values[k]
+    return number, p
+
+
+def _moments(groups: Sequence[Floats]) -> Floats:
+    """Give counts, means and sums of squares, each of shape (n_groups, n_channels)."""
+    found = []
+    for x in groups:
+        mean = nan_mean(x, axis=0)
+        found.append([(x == x).sum(axis=0), mean, np.nansum((x - mean) ** 2, axis=0)])
+    return np.array(found).swapaxes(0, 1)
+
+
+def _t(groups: Sequence[Floats], equal_var: bool) -> Floats:
+    n, mean, squares = _moments(groups)
+    variance = squares.sum(0) / (n - 1).sum(0) if equal_var else squares / (n - 1)
+    t = (mean[0] - mean[1:].sum(0)) / np.sqrt((variance / n).sum(0))
+    return np.where(np.isfinite(t), t, 0.0)
+
+
+def _f(*groups: Floats) -> Floats:
+    n, mean, squares = _moments(groups)
+    between = (n * (mean - (n * mean).sum(0) / n.sum(0)) ** 2).sum(0) / (len(n) - 1)
+    f = between / (squares.sum(0) / (n - 1).sum(0))
+    return np.where(np.isfinite(f), f, 0.0)

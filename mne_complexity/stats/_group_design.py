@@ -1,0 +1,100 @@
+"""From a tidy table to one value for each person and cell of the design."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import one_of
+from .._log import list_names
+from ..measures._core.signals import Floats
+
+Names = str | Sequence[str] | None
+
+
+def as_names(names: Names) -> list[str]:
+    """Read an argument that is one name, several or None."""
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def levels_of(column: "pd.Series[Any]") -> list[Any]:
+    """Give the values of a column, in the order in which they come."""
+    return list(column.dropna().unique().tolist())
+
+
+def is_within(table: pd.DataFrame, column: str) -> bool:
+    """Tell whether anybody has more than one value of a column."""
+    return bool((table.groupby("subject")[column].nunique() > 1).any())
+
+
+def check_table(
+    table: Any, *, numbers: Sequence[str], labels: Sequence[str]
+) -> pd.DataFrame:
+    """Check that a table has these columns; give a copy with ``numbers`` as floats."""
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(f"table must be a DataFrame, got {type(table).__name__}.")
+    if "subject" not in table or table["subject"].isna().any():
+        raise ValueError("table needs a column 'subject' that names each row's person.")
+    names = [*numbers, *labels]
+    for name in names:
+        one_of(map(str, table.columns))("The column", name)
+        if names.count(name) > 1 or name == "subject":
+            raise ValueError(f"The column {name!r} cannot have two roles in one test.")
+    if "ch_type" in table and table["ch_type"].nunique() > 1:
+        raise ValueError("table holds several channel types. Test one at a time.")
+    table = table.reset_index(drop=True)
+    for name in numbers:
+        values = pd.to_numeric(table[name], errors="coerce").astype(float)
+        if len(odd := table[name][table[name].notna() & ~np.isfinite(values)]):
+            raise ValueError(
+                f"{name} must hold finite numbers, but has "
+                f"{list_names(map(repr, levels_of(odd)))}."
+            )
+        table = table.assign(**{name: values})
+    return table
+
+
+def per_person(
+    table: pd.DataFrame, values: Sequence[str], cells: Sequence[str]
+) -> tuple[pd.DataFrame, bool]:
+    """Average each person's rows within the cells; say whether any had several.
+
+    Runs and sessions of one person are not independent. A row counts only if it has
+    all the values, so that they are averaged over the same recordings.
+    """
+    keys, values = ["subject", *cells], list(values)
+    rows = table[keys + values].dropna()
+    grouped = rows.groupby(keys, sort=False, observed=True)
+    return grouped[values].mean().reset_index(), grouped.ngroups < len(rows)
+
+
+def split(
+    table: pd.DataFrame, by: Sequence[str]
+) -> Iterator[tuple[dict[str, Any], list[Any]]]:
+    """Yield each combination of ``by``, with the people who belong in it.
+
+    Someone who lacks a task belongs in it, and counts as missing. Someone of another
+    sex does not.
+    """
+    between = [name for name in by if not is_within(table, name)]
+    keys = table[list(by)].dropna().drop_duplicates().to_dict("records") if by else [{}]
+    for key in keys:
+        own = rows_of(table, {name: key[name] for name in between})
+        yield key, levels_of(own["subject"])
+
+
+def rows_of(table: pd.DataFrame, key: dict[str, Any]) -> pd.DataFrame:
+    """Keep the rows that have these values."""
+    for name, value in key.items():
+        table = table[table[name] == value]
+    return table
+
+
+def to_array(rows: pd.DataFrame, value: str, axes: dict[str, Sequence[Any]]) -> Floats:
+    """Lay values out along some columns, with NaN where there is no row."""
+    array = np.full([len(labels) for labels in axes.values()], np.nan)
+    at = [pd.Index(labels).get_indexer(rows[name]) for name, labels in axes.items()]
+    wanted = np.all(np.array(at) >= 0, axis=0)
+    array[tuple(index[wanted] for index in at)] = rows[value].to_numpy()[wanted]
+    return array

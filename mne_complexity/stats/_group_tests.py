@@ -1,0 +1,136 @@
+"""The tests behind group analyses, on one channel's values. NaN is left out."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import stats
+
+from ..measures._core.record import nan_mean
+from ..measures._core.signals import Floats
+
+Row = dict[str, float]
+
+_T_COLUMNS = ("difference", "ci_low", "ci_high", "cohen_d", "t", "df", "p")
+
+
+def varies(values: Floats, scale: Floats) -> bool:
+    """Tell whether values differ by more than the rounding error of ``scale``."""
+    return len(values) > 1 and bool(np.ptp(values) > 1e-12 * np.abs(scale).max())
+
+
+def compare_levels(
+    values: Floats, levels: Sequence[object], paired: bool, equal_var: bool
+) -> Row:
+    """Describe and test values of shape (n_people, n_levels)."""
+    present = ~np.isnan(values)
+    if paired:
+        present &= present.all(axis=1, keepdims=True)
+    samples = [values[present[:, k], k] for k in range(len(levels))]
+    row: Row = {"n": int(present.any(axis=1).sum())}
+    row["n_missing"] = len(values) - row["n"]
+    for level, sample in zip(levels, samples, strict=True):
+        if not paired:
+            row[f"n_{level}"] = len(sample)
+        row[f"mean_{level}"] = sample.mean() if len(sample) else np.nan
+        row[f"sd_{level}"] = sample.std(ddof=1) if len(sample) > 1 else np.nan
+    with warnings.catch_warnings():
+        # SciPy says this of one constant group, though the other carries the test.
+        warnings.filterwarnings("ignore", "Precision loss")
+        if len(samples) > 2:
+            return row | (_repeated_anova if paired else _one_way_anova)(samples)
+        if paired:
+            return row | _paired_t(*samples)
+        return row | _unpaired_t(samples[0], samples[1], equal_var)
+
+
+def _t_row(test: Any, difference: float, sd: float) -> Row:
+    found = (*test.confidence_interval(), difference / sd, test.statistic, test.df)
+    return dict(zip(_T_COLUMNS, (difference, *found, test.pvalue), strict=True))
+
+
+def _paired_t(a: Floats, b: Floats) -> Row:
+    if not varies(a - b, a):
+        return dict.fromkeys(_T_COLUMNS, np.nan)
+    return _t_row(stats.ttest_rel(a, b), (a - b).mean(), (a - b).std(ddof=1))
+
+
+def _unpaired_t(a: Floats, b: Floats, equal_var: bool) -> Row:
+    if not _testable([a, b]):
+        return dict.fromkeys(_T_COLUMNS, np.nan)
+    pooled = np.sqrt((len(a) * a.var() + len(b) * b.var()) / (len(a) + len(b) - 2))
+    test = stats.ttest_ind(a, b, equal_var=equal_var)
+    return _t_row(test, a.mean() - b.mean(), pooled)
+
+
+def _testable(samples: Sequence[Floats]) -> bool:
+    return min(map(len, samples)) > 1 and any(varies(x, x) for x in samples)
+
+
+def _f_row(f: float, df1: float, df2: float) -> Row:
+    return {
+        "eta_squared": f * df1 / (f * df1 + df2),
+        "F": f,
+        "df1": df1,
+        "df2": df2,
+        "p": stats.f.sf(f, df1, df2),
+    }
+
+
+def _one_way_anova(samples: Sequence[Floats]) -> Row:
+    if not _testable(samples):
+        return _f_row(np.nan, np.nan, np.nan)
+    k, n = len(samples), sum(map(len, samples))
+    return _f_row(stats.f_oneway(*samples).statistic, k - 1, n - k)
+
+
+def _repeated_anova(samples: Sequence[Floats]) -> Row:
+    data = np.column_stack(samples)
+    n, k = data.shape
+    if not any(varies(x - samples[0], data) for x in samples[1:]):
+        return _f_row(np.nan, np.nan, np.nan)
+    f = float(mne.stats.f_mway_rm(data, [k], return_pvals=False)[0])
+    # Greenhouse and Geisser's epsilon. MNE's leaves the condition means in.
+    residuals = data - data.mean(axis=1, keepdims=True)
+    covariance = np.cov(residuals, rowvar=False)
+    epsilon = np.trace(covariance) ** 2 / ((k - 1) * (covariance**2).sum())
+    return _f_row(f, epsilon * (k - 1), epsilon * (k - 1) * (n - 1))
+
+
+def compare_pairs(one: Floats, others: Floats) -> dict[str, Any]:
+    """Make paired t tests of one channel against each column of ``others``.
+
+    All at once, as a call of SciPy for each of a helmet's 20,000 pairs is slow.
+    """
+    differences = one[:, None] - others
+    n, mean = (~np.isnan(differences)).sum(axis=0), nan_mean(differences, axis=0)
+    df = np.where(n > 1, n - 1, np.nan)
+    sd = np.sqrt(np.nansum((differences - mean) ** 2, axis=0) / df)
+    sd[sd <= 1e-12 * np.nanmax(np.abs(one), initial=0)] = np.nan
+    t = mean / sd * np.sqrt(n)
+    counts = {"n": n, "n_missing": len(one) - n}
+    effect = {"difference": mean, "cohen_d": mean / sd}
+    return counts | effect | {"t": t, "df": df, "p": 2 * stats.t.sf(np.abs(t), df)}
+
+
+def correlate_pair(x: Floats, y: Floats, method: str) -> Row:
+    """Correlate two values of each person."""
+    both = ~(np.isnan(x) | np.isnan(y))
+    x, y = x[both], y[both]
+    row: Row = {"n": len(x), "n_missing": len(both) - len(x)}
+    row |= dict.fromkeys(("r", "ci_low", "ci_high", "p"), np.nan)
+    if len(x) < 3 or not (varies(x, x) and varies(y, y)):
+        return row
+    test = stats.pearsonr(x, y) if method == "pearson" else stats.spearmanr(x, y)
+    if method == "pearson":
+        row["ci_low"], row["ci_high"] = test.confidence_interval()
+    return row | {"r": test.statistic, "p": test.pvalue}
+
+
+def control_fdr(p: Floats) -> Floats:
+    """Adjust p-values as Benjamini and Hochberg do, over those that exist."""
+    adjusted, tested = np.full(len(p), np.nan), ~np.isnan(p)
+    adjusted[tested] = stats.false_discovery_control(p[tested])
+    return adjusted
