@@ -11,13 +11,14 @@ from .._log import list_names, warn
 from .._sources import Source
 from .._status import FLAT, NON_FINITE, OK, STATUSES, TOO_SHORT
 from ..measures._core.screen import screen
-from ..measures._core.signals import Floats
+from ..measures._core.signals import Floats, Ints
 from ..measures._kraskov import too_near
 from ._estimators import (
     FEWEST_POINTS,
     MOST_SEGMENT_DIMENSIONS,
     ceiling,
     choose_times,
+    halves,
     hull_ratio,
     information_by_scale,
 )
@@ -26,8 +27,8 @@ SATURATED = "saturated"
 _ADVICE = {
     STATUSES[FLAT]: "NaN, as a channel is constant; leave it out",
     STATUSES[NON_FINITE]: "NaN, as a channel holds NaN or inf; annotate that as BAD",
-    STATUSES[TOO_SHORT]: f"NaN, as the good spans give fewer than {FEWEST_POINTS} "
-    "points far enough apart; use more data or shorter segments",
+    STATUSES[TOO_SHORT]: "NaN, as the good spans give too few points far enough "
+    "apart; use more data or shorter segments",
     SATURATED: "the predictive information is above half of the most that can be "
     "estimated, and so too low; use a longer step, fewer channels or more points",
 }
@@ -37,7 +38,7 @@ class Trajectories:
     """Channels with the mean of each span taken off, at unit variance."""
 
     def __init__(self, source: Source, max_points: int) -> None:
-        self.max_points = integer(FEWEST_POINTS, 50_000)("max_points", max_points)
+        self.max_points = integer(500, 50_000)("max_points", max_points)
         batch = source.whole()
         self.edges, self.sfreq = batch.edges, batch.sfreq
         self.data = np.array(batch.data[0], order="C")
@@ -56,8 +57,7 @@ class Trajectories:
         reach = stride * max(taus)
         times = choose_times(self.edges, reach - stride, reach, self.max_points)
         apart = 2 * reach - stride + round(theiler * self.sfreq)
-        first, last = too_near(times, apart)
-        others = len(times) - (last - first).max(initial=0)
+        others = min(_fewest_others(times[half], apart) for half in halves(len(times)))
         if code := self._fault(rows, others >= max(FEWEST_POINTS, 2 * k)):
             return np.full(len(taus), np.nan), STATUSES[code]
         found = information_by_scale(self.data[rows], times, taus, stride, k, apart)
@@ -72,6 +72,12 @@ class Trajectories:
 
     def _fault(self, rows: Any, enough: bool) -> int:
         return int(self.codes[rows].max()) if enough else TOO_SHORT
+
+
+def _fewest_others(times: Ints, apart: int) -> int:
+    """Count the possible neighbours of the point that has the fewest."""
+    first, last = too_near(times, apart)
+    return int(len(times) - (last - first).max(initial=0))
 
 
 def check_taus(taus: Any) -> list[int]:

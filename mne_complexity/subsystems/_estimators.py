@@ -1,7 +1,7 @@
 """The signatures of a subsystem, on arrays whose spans lie end to end."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 from scipy.spatial import ConvexHull
@@ -14,7 +14,7 @@ from ..measures._kraskov import mutual_information
 MOST_HULL_DIMENSIONS = 6
 #: The most values in a past or a future: channels times samples.
 MOST_SEGMENT_DIMENSIONS = 32
-#: The fewest points for either.
+#: The fewest points for a hull, and for each half of an estimate of information.
 FEWEST_POINTS = 100
 
 
@@ -30,19 +30,26 @@ def choose_times(edges: Ints, before: int, after: int, most: int) -> Ints:
     return times[np.random.default_rng(0).integers(borders[:-1], borders[1:])]
 
 
+def halves(n: int) -> tuple[slice, slice]:
+    """Split so many points into the earlier and the later ones."""
+    return slice(n // 2), slice(n // 2, n)
+
+
 def information_by_scale(
     data: Floats, times: Ints, taus: Sequence[int], step: int, k: int, theiler: int
 ) -> Floats:
     """Estimate the information between the past and the future, for each length."""
-    found = []
-    for tau in taus:
+    found = np.zeros(len(taus))
+    for at, tau in enumerate(taus):
         lags = step * np.arange(tau)[:, None]
-        past, future = (
-            data[:, at].reshape(-1, len(times))
-            for at in (times - lags, times + step + lags)
-        )
-        found.append(mutual_information(*_align(past, future), times, k, theiler))
-    return np.array(found)
+        past = _whiten(data[:, times - lags].reshape(-1, len(times)))
+        future = _whiten(data[:, times + step + lags].reshape(-1, len(times)))
+        # Axes fitted to the points that they judge would find information in noise.
+        for fit, use in permutations(halves(len(times))):
+            left, right = _canonical_axes(past[:, fit], future[:, fit])
+            x, y = left @ past[:, use], right @ future[:, use]
+            found[at] += mutual_information(x, y, times[use], k, theiler) / 2
+    return found
 
 
 def ceiling(n_points: int, k: int) -> float:
@@ -50,19 +57,22 @@ def ceiling(n_points: int, k: int) -> float:
     return float(digamma(n_points) - digamma(k))
 
 
-def _align(past: Floats, future: Floats) -> tuple[Floats, Floats]:
-    """Turn both to their canonical axes, and stretch the axes that predict well.
+def _canonical_axes(past: Floats, future: Floats) -> tuple[Floats, Floats]:
+    """Give maps to the canonical axes of both, stretched where they predict well.
 
     A linear map of either side leaves the information as it is. But neighbours are
     then sought where it matters, so that idle dimensions hide far less of it.
     """
-    past, future = _whiten(past), _whiten(future)
-    left, correlations, right = np.linalg.svd(past @ future.T / past.shape[1])
+    n = len(past)
+    covariance = np.cov(past, future) + 1e-9 * np.eye(n + len(future))
+    first = np.linalg.inv(np.linalg.cholesky(covariance[:n, :n]))
+    second = np.linalg.inv(np.linalg.cholesky(covariance[n:, n:]))
+    left, correlations, right = np.linalg.svd(first @ covariance[:n, n:] @ second.T)
     stretch = 1 / np.maximum(1 - correlations**2, 1e-4)
-    past, future = left.T @ past, right @ future
-    past[: len(stretch)] *= stretch[:, None]
-    future[: len(stretch)] *= stretch[:, None]
-    return past, future
+    first, second = left.T @ first, right @ second
+    first[: len(stretch)] *= stretch[:, None]
+    second[: len(stretch)] *= stretch[:, None]
+    return first, second
 
 
 def _whiten(x: Floats) -> Floats:

@@ -34,7 +34,7 @@ def rank_subsystems(
     step: float = 0.02,
     k: int = 4,
     theiler: float = 0.1,
-    max_points: int = 3000,
+    max_points: int = 6000,
     **selection: Any,
 ) -> "pd.DataFrame":
     """Rank sets of channels by the structure in their activity.

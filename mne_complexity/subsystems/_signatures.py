@@ -21,7 +21,7 @@ def predictive_information(
     step: float = 0.02,
     k: int = 4,
     theiler: float = 0.1,
-    max_points: int = 3000,
+    max_points: int = 6000,
     **selection: Any,
 ) -> float:
     """Estimate how much the past of some channels tells of their future.
@@ -87,7 +87,7 @@ def temporal_complexity(
     step: float = 0.02,
     k: int = 4,
     theiler: float = 0.1,
-    max_points: int = 3000,
+    max_points: int = 6000,
     **selection: Any,
 ) -> float:
     """Estimate how fast predictive information grows with the length of the past.
@@ -126,7 +126,7 @@ def temporal_complexity(
 
 
 def state_space_exploration(
-    inst: Any, picks: Any, *, max_points: int = 3000, **selection: Any
+    inst: Any, picks: Any, *, max_points: int = 6000, **selection: Any
 ) -> float:
     """Measure how much of their joint range some channels visit.
 
