@@ -1,6 +1,7 @@
 """Reading the good data of Raw and Epochs into batches."""
 
 import copy
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -41,7 +42,12 @@ class Source:
     ) -> None:
         self.inst = inst
         self.picks = resolve_picks(inst.info, picks, exclude)
-        self.info = mne.pick_info(inst.info, self.picks, verbose="error")
+        self._takes_all = np.array_equal(self.picks, np.arange(len(inst.ch_names)))
+        self.info = (  # a copy takes a tenth of the time of a pick
+            inst.info.copy()
+            if self._takes_all
+            else mne.pick_info(inst.info, self.picks, verbose="error")
+        )
         self.sfreq = float(inst.info["sfreq"])
         if isinstance(inst, mne.BaseEpochs):
             axis = inst.times[0], len(inst.times)
@@ -173,13 +179,16 @@ class EpochsSource(Source):
     def _chunks(self) -> Iterator[tuple[NDArray[np.intp], Floats]]:
         n_epochs, n_channels = len(self.onsets), len(self.inst.ch_names)
         count = max(1, _CHUNK // (n_channels * len(self.inst.times)))
-        every = np.array_equal(self.picks, np.arange(n_channels))
+        # Without picks, preloaded data come as a view.
+        read = functools.partial(
+            self.inst.get_data, exclude=(), copy=False, verbose="error"
+        )
+        loaded = read() if self.inst.preload else None
         for at in range(0, n_epochs, count):
-            # Without picks, preloaded data come as a view.
-            data = self.inst.get_data(
-                item=slice(at, at + count), exclude=(), copy=False, verbose="error"
-            )[..., self.start : self.stop]
-            data = data if every else data.take(self.picks, axis=1)
+            item = slice(at, at + count)
+            data = read(item=item) if loaded is None else loaded[item]
+            data = data[..., self.start : self.stop]
+            data = data if self._takes_all else data.take(self.picks, axis=1)
             yield at + np.arange(len(data)), as_real_array(data)
 
     def _read_spans(self) -> tuple[Floats, Ints]:

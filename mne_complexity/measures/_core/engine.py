@@ -61,7 +61,7 @@ def evaluate(
     from .screen import screen  # here, so that importing the package spares numba
 
     n_epochs, n_channels, n_times = batch.data.shape
-    rows = np.require(batch.data, np.float64, "CW")
+    rows = np.require(batch.data, np.float64, ["C", "W"])
     rows = rows.reshape(n_epochs * n_channels, n_times)
     longest = np.diff(batch.edges).max(initial=0)
     records = {m: _empty(m, p, (n_epochs, n_channels)) for m, p in requests.items()}
@@ -73,19 +73,18 @@ def evaluate(
     groups = channels_by_type(batch.ch_types)
 
     def run(measures: list[Measure], block: Ints, inner: Mapper = map) -> Any:
-        in_a_row = block[-1] - block[0] + 1 == len(block)
-        data = rows[block[0] : block[-1] + 1] if in_a_row else rows[block]
+        first, stop = block.item(0), block.item(-1) + 1
+        data = rows[first:stop] if stop - first == len(block) else rows[block]
         screened = screen(data, batch.edges)
-        usable = screened == OK
         signals = Signals(
-            data if usable.all() else data[usable],
+            data[screened == OK] if np.count_nonzero(screened) else data,
             batch.edges,
             batch.sfreq,
-            batch.ch_types[block[0] % n_channels],
+            batch.ch_types[first % n_channels],
             batch.passband,
             inner,
         )
-        # Measures may divide by zero: what is not finite gets a status in _store.
+        # Measures may divide by zero: what is not finite gets a status later.
         with np.errstate(all="ignore"):
             return screened, [
                 m.compute(signals, requests[m]) if len(signals) else Estimate()
@@ -102,10 +101,11 @@ def evaluate(
             done = mapper(run, [measures] * len(blocks), blocks)
         for block, (screened, estimates) in zip(blocks, done, strict=True):
             for measure, estimate in zip(measures, estimates, strict=True):
-                _store(records[measure], measure, block, screened, estimate)
+                _store(records[measure], block, screened, estimate)
             advance(len(block) / len(rows) * len(measures) / len(able))
 
     for measure, record in records.items():
+        _reconcile(record, measure)
         for kind, channels in groups.items():
             record.globals[kind] = record.global_values(measure, channels, mapper)
     return {measure.name: record for measure, record in records.items()}
@@ -130,31 +130,32 @@ def _empty(measure: Measure, params: Params, shape: tuple[int, int]) -> Record:
 
 
 def _store(
-    record: Record,
-    measure: Measure,
-    block: Ints,
-    screened: NDArray[np.uint8],
-    estimate: Estimate,
+    record: Record, block: Ints, screened: NDArray[np.uint8], estimate: Estimate
 ) -> None:
-    """File a block's estimate, so that no status and value contradict each other."""
-    shape = record.status.shape
-    record.status.flat[block] = screened
-    rows = block[screened == OK]
-    at = np.divmod(rows, shape[1])
-    status = np.full(len(rows), estimate.status, np.uint8)
-    main = estimate.values.get(measure.main, np.nan)
-    status[has_value(status) & ~np.isfinite(main)] = UNDEFINED
-    record.status[at] = status
+    """File a block's estimate. This runs often enough for each call to count."""
+    shape, rows = record.status.shape, block
+    if np.count_nonzero(screened):
+        record.status.reshape(-1)[block] = screened
+        rows = block[screened == OK]
+    record.status.reshape(-1)[rows] = estimate.status
     for output, values in estimate.values.items():
-        keep = has_value(status) if output == measure.main else np.isfinite(values)
-        record.values[output][at] = np.where(keep, values, np.nan)
+        record.values[output].reshape(-1)[rows] = values
     for name, detail in estimate.details.items():
         held = record.details.get(name)
         if held is None:
             held = blank((*shape, detail.shape[1]), detail.dtype)
         held = held.astype(np.promote_types(held.dtype, detail.dtype), copy=False)
-        held[at] = detail
+        held.reshape(record.status.size, held.shape[2])[rows] = detail
         record.details[name] = held
     for name, array in estimate.shared.items():
         if name not in record.shared:
             record.shared[name] = np.tile(np.asarray(array, float), (shape[0], 1))
+
+
+def _reconcile(record: Record, measure: Measure) -> None:
+    """See to it that no status and value contradict each other."""
+    status, main = record.status, record.values[measure.main]
+    status[has_value(status) & ~np.isfinite(main)] = UNDEFINED
+    main[~has_value(status)] = np.nan
+    for values in record.values.values():
+        values[np.isinf(values)] = np.nan

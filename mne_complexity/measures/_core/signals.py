@@ -72,7 +72,7 @@ class Signals:
     @property
     def lengths(self) -> Ints:
         """The number of samples in each span."""
-        return np.diff(self.edges)
+        return self.edges[1:] - self.edges[:-1]
 
     @property
     def centered(self) -> Floats:
