@@ -3,10 +3,13 @@
 import numpy as np
 
 from ._core.signals import Floats, Ints
-from ._jit import summing_kernel
+from ._jit import kernel, summing_kernel
+
+# Vector instructions pay only in windows of at least this many samples.
+_LONG = 32
 
 
-@summing_kernel
+@kernel
 def fluctuation_sums(x: Floats, scales: Ints) -> tuple[Floats, Floats]:
     """Detrend the running sum of each centered row, in windows that do not overlap.
 
@@ -16,27 +19,66 @@ def fluctuation_sums(x: Floats, scales: Ints) -> tuple[Floats, Floats]:
     n_rows, n = x.shape
     squares = np.zeros((n_rows, len(scales)))
     roots = np.zeros((n_rows, len(scales)))
-    walk = np.empty(n)
+    walk, ramp, moments = np.empty(n), np.empty(n), np.empty((3, n))
+    for i in range(n):
+        ramp[i] = i
     for row in range(n_rows):
         total = 0.0
         for i in range(n):
             total += x[row, i]
             walk[i] = total
         for k, scale in enumerate(scales):
-            middle = (scale - 1) / 2
-            spread = scale * (scale * scale - 1.0) / 12
-            for start in range(0, n - scale + 1, scale):
-                window = walk[start : start + scale]
-                first, level, tilt, power = window[0], 0.0, 0.0, 0.0
-                for i in range(scale):
-                    y = window[i] - first
-                    level += y
-                    tilt += y * (i - middle)
-                    power += y * y
-                residual = power - level * level / scale - tilt * tilt / spread
-                square = max(residual, 0.0) / scale
-                squares[row, k] += square
-                roots[row, k] += np.sqrt(square)
+            if scale < _LONG:
+                _short_moments(walk, scale, moments)
+            else:
+                _long_moments(walk, scale, moments, ramp)
+            squares[row, k], roots[row, k] = _residuals(moments, n // scale, scale)
+    return squares, roots
+
+
+@kernel
+def _short_moments(walk: Floats, scale: int, moments: Floats) -> None:
+    """Sum y, y² and y times the time within each window, y counting from its start.
+
+    Time runs backwards from ``scale - 1`` to 0, which leaves the residual as it is.
+    """
+    for window in range(len(walk) // scale):
+        start = np.uint64(window * scale)
+        first, level, tilt, power = walk[start], 0.0, 0.0, 0.0
+        for i in range(1, scale):
+            y = walk[start + np.uint64(i)] - first
+            tilt += level
+            level += y
+            power += y * y
+        moments[0, window], moments[1, window], moments[2, window] = level, power, tilt
+
+
+@summing_kernel
+def _long_moments(walk: Floats, scale: int, moments: Floats, ramp: Floats) -> None:
+    """Sum as ``_short_moments`` does, with time running forwards."""
+    for window in range(len(walk) // scale):
+        start = np.uint64(window * scale)
+        first, level, tilt, power = walk[start], 0.0, 0.0, 0.0
+        for i in range(scale):
+            y = walk[start + np.uint64(i)] - first
+            tilt += y * ramp[i]
+            level += y
+            power += y * y
+        moments[0, window], moments[1, window], moments[2, window] = level, power, tilt
+
+
+@summing_kernel
+def _residuals(moments: Floats, n_windows: int, scale: int) -> tuple[float, float]:
+    middle, per_sample = (scale - 1) / 2, 1 / scale
+    per_spread = 12 / (scale * (scale * scale - 1.0))
+    squares = roots = 0.0
+    for window in range(n_windows):
+        level, power = moments[0, window], moments[1, window]
+        tilt = moments[2, window] - middle * level
+        residual = power - level * level * per_sample - tilt * tilt * per_spread
+        square = max(residual, 0.0) * per_sample
+        squares += square
+        roots += np.sqrt(square)
     return squares, roots
 
 

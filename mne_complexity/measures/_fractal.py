@@ -188,16 +188,14 @@ def _length_and_reach(data: Floats, edges: Ints) -> tuple[Floats, Floats]:
 
 
 def _compute_petrosian(signals: Signals, params: Params) -> Estimate:
-    n = signals.data.shape[1]
-    # No turn shows at the ends of a span: make up for all ends but the outer two.
-    turns = _count_turns(signals.data, signals.edges)
-    turns *= (n - 2) / (n - 2 * len(signals.lengths))
-    return Estimate({"petrosian_fd": np.log(n) / np.log(n * n / (n + 0.4 * turns))})
+    return Estimate({"petrosian_fd": _petrosian(signals.data, signals.edges)})
 
 
 @kernel
-def _count_turns(data: Floats, edges: Ints) -> Floats:
-    counts = np.empty(len(data))
+def _petrosian(data: Floats, edges: Ints) -> Floats:
+    dimensions, n = np.empty(len(data)), data.shape[1]
+    # No turn shows at the ends of a span: make up for all ends but the outer two.
+    weight = 0.4 * (n - 2) / (n - 2 * (len(edges) - 1))
     for row in range(len(data)):
         turns = 0
         for k in range(len(edges) - 1):
@@ -205,8 +203,8 @@ def _count_turns(data: Floats, edges: Ints) -> Floats:
             b, c = a[1:], a[2:]
             for i in range(len(c)):
                 turns += (b[i] < a[i]) != (c[i] < b[i])
-        counts[row] = turns
-    return counts
+        dimensions[row] = np.log(n) / np.log(n * (n / (n + weight * turns)))
+    return dimensions
 
 
 HIGUCHI_FD = Measure(

@@ -21,7 +21,8 @@ def hjorth(x: ArrayLike, *, full: bool = False) -> Any:
     .. math::
 
         \mathrm{mobility}(x) = \frac{\mathrm{SD}(\Delta x)}{\mathrm{SD}(x)}, \qquad
-        \mathrm{complexity}(x) = \frac{\mathrm{mobility}(\Delta x)}{\mathrm{mobility}(x)}.
+        \mathrm{complexity}(x) =
+        \frac{\mathrm{mobility}(\Delta x)}{\mathrm{mobility}(x)}.
 
     Mobility is per sample. Times ``sfreq / (2 * np.pi)``, it is close to the root mean
     square frequency in Hz.
@@ -102,5 +103,6 @@ HJORTH = Measure(
     function=hjorth,
     compute=on_spans_of(lambda sfreq, params: 4, _compute),
     advice={UNDEFINED: "the signal is a straight line"},
-    reference="Hjorth (1970), Electroencephalography and Clinical Neurophysiology 29:306",
+    reference="Hjorth (1970), Electroencephalography and Clinical "
+    "Neurophysiology 29:306",
 )

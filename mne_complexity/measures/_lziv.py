@@ -11,12 +11,11 @@ from ._core.arrays import apply_to_array
 from ._core.engine import MIN_SAMPLES
 from ._core.measure import Estimate, Measure, Params
 from ._core.signals import Signals
-from ._dsp import above_median
-from ._lz76 import count_phrases
+from ._lz76 import count_phrases, split_at_median
 from ._pooling import on_spans_of
 
-# Spans of fewer samples than this, on average, raise the value markedly.
-_SHORT_SPANS = 1000
+# If the typical sample lies in a span shorter than this, EEG comes out 5% high or more.
+_SHORT_SPANS = 2500
 
 
 def lziv(x: ArrayLike, *, normalize: bool = True, full: bool = False) -> Any:
@@ -59,16 +58,11 @@ def lziv(x: ArrayLike, *, normalize: bool = True, full: bool = False) -> Any:
 def _compute(signals: Signals, params: Params) -> Estimate:
     phrases = np.zeros(len(signals))
     for span in signals.spans:
-        x = signals.data[:, span]
-        bits = above_median(x)
-        # Where the median is the maximum, the split goes just below it.
-        for row in np.flatnonzero(~bits.any(axis=1)):
-            bits[row] = x[row] == x[row].max()
-        phrases += count_phrases(bits)
+        phrases += count_phrases(split_at_median(signals.data, span.start, span.stop))
     n = signals.lengths
     if params["normalize"]:
         phrases /= (n / np.log2(n)).sum()
-    cut_up = len(n) > 1 and n.mean() < _SHORT_SPANS
+    cut_up = len(n) > 1 and np.average(n, weights=n) < _SHORT_SPANS
     return Estimate({"lziv": phrases}, SHORT_WINDOW if cut_up else OK)
 
 

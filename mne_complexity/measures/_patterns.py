@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._core.signals import Floats, Ints, Signals
-from ._jit import kernel, summing_kernel
+from ._jit import kernel
 
 # Windows are coded so many at a time, in buffers that stay in the fastest cache.
 _TILE = 1024
@@ -27,8 +27,6 @@ def count_patterns(signals: Signals, order: int, delay: int) -> Floats:
 
 def weigh_patterns(signals: Signals, order: int, delay: int) -> Floats:
     """Sum, for each pattern, a multiple of the variance of the windows that show it."""
-    if order == 3:
-        return _weigh_triples(signals.data, signals.edges, delay)
     return _tally(signals.data, signals.edges, order, delay, True)[:, _codes(order)]
 
 
@@ -98,25 +96,3 @@ def _count_triples(data: Floats, edges: Ints, delay: int) -> Floats:
         counts[row, 4] = bc_ac - ab_bc
         counts[row, 5] = ab_bc
     return counts
-
-
-@summing_kernel
-def _weigh_triples(data: Floats, edges: Ints, delay: int) -> Floats:
-    totals = np.zeros((len(data), 6))
-    for row in range(len(data)):
-        abc = acb = bac = bca = cab = cba = 0.0
-        for k in range(len(edges) - 1):
-            a = data[row, edges[k] : edges[k + 1]]
-            b, c = a[delay:], a[2 * delay :]
-            for i in range(len(c)):
-                first, second, outer = a[i] > b[i], b[i] > c[i], a[i] > c[i]
-                weight = (a[i] - b[i]) ** 2 + (b[i] - c[i]) ** 2 + (a[i] - c[i]) ** 2
-                abc += 0.0 if first | second else weight
-                acb += weight if second > outer else 0.0
-                bac += weight if first > outer else 0.0
-                bca += weight if outer > second else 0.0
-                cab += weight if outer > first else 0.0
-                cba += weight if first & second else 0.0
-        for pattern, total in enumerate((abc, acb, bac, bca, cab, cba)):
-            totals[row, pattern] = total
-    return totals

@@ -24,7 +24,7 @@ def on_spans_of(shortest: Callable[[float, Params], int], compute: Compute) -> C
     @functools.wraps(compute)
     def on_long_spans(signals: Signals, params: Params) -> Estimate:
         length = shortest(signals.sfreq, params)
-        if signals.lengths.min() >= length:
+        if min(signals.lengths.tolist()) >= length:
             return compute(signals, params)
         kept = signals.once(_long_spans, length)
         estimate = compute(kept, params)

@@ -237,7 +237,7 @@ def _compute_multiscale(signals: Signals, params: Params) -> Estimate:
 
 _CHECKS = {"order": integer(1, 10), "r": positive()}
 _ADVICE = {
-    UNDEFINED: "no two runs of samples match; use more data, a larger r or a lower order",
+    UNDEFINED: "no two runs of samples match; use more data, larger r or lower order",
     SHORT_WINDOW: f"it rests on under {_FEW_TEMPLATES} runs of samples; use more data",
 }
 

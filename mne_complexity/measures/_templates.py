@@ -43,11 +43,48 @@ def count_neighbours(x: Floats, left: Ints, order: int, r: float) -> tuple[Any, 
 
 def _matches(x: Floats, left: Ints, order: int, r: float, every: bool) -> NDArray[Any]:
     ranks = np.empty(len(x), np.uint16 if len(x) < 2**16 - 1 else np.uint32)
-    by_value = x.argsort()
-    lowest, widths = _rank(x[by_value], by_value, r, ranks)
+    ascending, by_value = _sort(x)
+    lowest, widths = _rank(ascending, by_value, r, ranks)
     table = _lay_out(by_value, left, order, every, ranks, lowest, widths)
     # The length of a tuple is known when compiling, so the loop over it unrolls.
     return _compare(*table, (0,) * order, every)
+
+
+@kernel
+def _sort(x: Floats) -> tuple[Floats, Ints]:
+    """Give x in order, and its argsort, which NumPy finds several times as slowly.
+
+    A radix sort of the values in single precision leaves little to finish by insertion.
+    """
+    n, largest = len(x), 1e-300
+    for i in range(n):
+        largest = max(largest, abs(x[i]))
+    # Each item holds a key that sorts as the float does, above the sample's index.
+    items, spare = np.empty(n, np.int64), np.empty(n, np.int64)
+    slots = np.zeros((4, 256), np.uint32)
+    for i in range(n):
+        bits = np.int64(np.float32(x[i] / largest).view(np.int32))
+        items[i] = (bits ^ (bits >> 31 | 2**31)) << 32 | i
+    for i in range(n):
+        for byte in range(4):
+            slots[byte, items[i] >> 32 + 8 * byte & 255] += 1
+    for byte in range(4):
+        slot, total = slots[byte], 0
+        for digit in range(256):
+            slot[digit], total = total, total + slot[digit]
+        for i in range(n):
+            digit = items[i] >> 32 + 8 * byte & 255
+            spare[slot[digit]] = items[i]
+            slot[digit] += 1
+        items, spare = spare, items
+    ascending, by_value = np.empty(n), spare
+    for i in range(n):
+        index, at = items[i] & 2**32 - 1, i
+        while at and ascending[at - 1] > x[index]:
+            ascending[at], by_value[at] = ascending[at - 1], by_value[at - 1]
+            at -= 1
+        ascending[at], by_value[at] = x[index], index
+    return ascending, by_value
 
 
 @kernel

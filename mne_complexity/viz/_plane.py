@@ -1,0 +1,179 @@
+"""The complexity-entropy plane of ordinal patterns."""
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._checks import boolean, one_of, optional
+from .._status import count_statuses, has_value
+from ..measures._core.record import nan_mean
+from ..measures._core.signals import Floats
+from ..measures._entropy_curves import INDICES, ordinal_record, pattern_counts, trace
+from ..results import Complexity, EpochsComplexity
+from ._figure import finish, literal, make_panels, tidy
+
+# ordpy's upper bound takes time that grows with the square of order!.
+_MAX_ORDER = 7
+_CURVE_NAMES = {"tsallis": "Tsallis", "renyi": "Rényi"}
+
+
+def plot_complexity_entropy(
+    results: Complexity
+    | EpochsComplexity
+    | Mapping[str, Complexity | EpochsComplexity],
+    *,
+    picks: Any = None,
+    ch_type: str | None = None,
+    curve: str | None = None,
+    zoom: bool = False,
+    axes: Axes | None = None,
+    show: bool = True,
+) -> Figure:
+    """Plot statistical complexity against permutation entropy, within their bounds.
+
+    A result with one value a channel gets a dot for each channel. One with epochs or
+    windows gets a dot for each of those, at the mean of the channels. A diamond marks
+    the mean of the dots.
+
+    Parameters
+    ----------
+    results : Complexity | EpochsComplexity | dict
+        A result that holds ``perm_entropy``, or a dict of label to result. All must
+        have the same ``order``, of at most 7.
+    picks : str | array-like | slice | None
+        The channels to use, all of one type. None means those of ``ch_type``.
+    ch_type : str | None
+        The channel type for ``picks=None``, if there are several.
+    curve : "tsallis" | "renyi" | None
+        Also draw this curve for each result, from the patterns of all its epochs and
+        chosen channels together. The bounds do not hold for curves.
+    zoom : bool
+        Whether to fit the view to the dots, and not to the whole plane.
+    axes : matplotlib.axes.Axes | None
+        Where to draw. None makes a new figure.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    fig : matplotlib.figure.Figure
+        The figure.
+
+    See Also
+    --------
+    mne_complexity.measures.complexity_entropy_curve
+
+    References
+    ----------
+    Rosso et al. (2007), Physical Review Letters 99:154102.
+
+    Pessa and Ribeiro (2021), Chaos 31:063110.
+
+    Examples
+    --------
+    >>> walks = np.random.default_rng(0).normal(size=(4, 5000)).cumsum(axis=1)
+    >>> raw = mne.io.RawArray(walks, mne.create_info(4, 250, "eeg"))
+    >>> cx = raw.compute_complexity({"perm_entropy": {"order": 4}})
+    >>> fig = plot_complexity_entropy({"random walk": cx}, curve="tsallis")
+    """
+    curve = optional(one_of(INDICES))("curve", curve)
+    zoom = boolean()("zoom", zoom)
+    named = dict(results) if isinstance(results, Mapping) else {"": results}
+    order = _common_order(list(named.values()))
+    # Gather first, so that an error leaves no empty figure behind.
+    found = [_gather(result, picks, ch_type, curve) for result in named.values()]
+
+    fig, (ax,) = make_panels(axes, (1, 1), (5.2, 4.2))
+    handles = []
+    for k, ((x, y), _) in enumerate(found):
+        color, alpha = f"C{k}", float(np.clip(8 / np.sqrt(len(x)), 0.15, 0.7))
+        ax.scatter(x, y, s=14, color=color, alpha=alpha, linewidths=0, zorder=3)
+        handles += ax.plot(x.mean(), y.mean(), "D", color=color, mec="k", zorder=4)
+    view = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
+    labels = [literal(name) for name in named]
+    if not isinstance(results, Mapping):
+        labels = ["Mean"]
+
+    lower, upper = _bounds(order)
+    ax.fill(*np.r_[lower, upper[::-1]].T, color="0.95", lw=0, zorder=0)
+    ax.plot(*lower.T, color="0.55", lw=1)
+    handles += ax.plot(*upper.T, color="0.55", lw=1)
+    labels.append("Bounds")
+    for k, (_, line) in enumerate(found if curve else ()):
+        ax.plot(*line, color=f"C{k}", lw=1.2, ls="--")
+    if curve:
+        handles += ax.plot([], [], color="0.2", lw=1.2, ls="--")
+        labels.append(f"{_CURVE_NAMES[curve]} curve")
+    ax.set(**(view if zoom else {"xlim": (0, 1.02), "ylim": (0, None)}))
+    ax.set_xlabel(f"Permutation entropy (order {order})")
+    ax.set_ylabel("Statistical complexity")
+    ax.legend(handles, labels, frameon=False, fontsize="small")
+    tidy(ax)
+    return finish(fig, show)
+
+
+def _common_order(results: list[Any]) -> int:
+    if not results:
+        raise ValueError("results is empty.")
+    for result in results:
+        if not isinstance(result, Complexity | EpochsComplexity):
+            raise TypeError(
+                "results must be a result of compute_complexity or a dict of them, "
+                f"got {type(result).__name__}."
+            )
+    orders = sorted({ordinal_record(result).params["order"] for result in results})
+    if len(orders) > 1:
+        raise ValueError(f"Each order has its own plane; the results have {orders}.")
+    if orders[0] > _MAX_ORDER:
+        raise ValueError(
+            f"The plane is for orders up to {_MAX_ORDER}, got {orders[0]}."
+        )
+    return int(orders[0])
+
+
+def _gather(
+    result: Any, picks: Any, ch_type: str | None, curve: str | None
+) -> tuple[Floats, Floats]:
+    """Give a result's dots and curve, each as entropies above complexities."""
+    record = ordinal_record(result)
+    order = record.params["order"]
+    if picks is None:
+        channels = result._by_type()[result._one_type(ch_type)]
+    else:
+        channels = result._index(picks)
+        if len(kinds := result.info.get_channel_types(channels, unique=True)) > 1:
+            raise ValueError(f"picks must be of one channel type, got {kinds}.")
+    if not has_value(record.status[:, channels]).any():
+        raise ValueError(
+            "There is nothing to plot, as perm_entropy has no value here "
+            f"({count_statuses(record.status[:, channels])})."
+        )
+    dots = np.stack(
+        [record.values[o][:, channels] for o in ("perm_entropy", "stat_complexity")]
+    )
+    if not record.params["normalize"]:
+        dots[0] /= math.log2(math.factorial(order))
+    dots = (
+        nan_mean(dots, axis=2) if isinstance(result, EpochsComplexity) else dots[:, 0]
+    )
+    line = np.empty((2, 0))
+    if curve:
+        counts = pattern_counts(record)[:, channels].sum(axis=(0, 1), dtype=float)
+        line = trace(counts, order, curve, INDICES[curve])
+    return dots[:, ~np.isnan(dots[0])], line
+
+
+@functools.cache
+def _bounds(order: int) -> tuple[Floats, Floats]:
+    """Give points on the lower and the upper bound, from entropy 0 to 1."""
+    import ordpy
+
+    lower = ordpy.minimum_complexity_entropy(order, size=300)
+    # The upper bound is a chain of arcs, which merge to the eye as order grows.
+    upper = ordpy.maximum_complexity_entropy(order, m=50 if order < 5 else 1)
+    return lower, np.r_[upper, [[1.0, 0.0]]]
