@@ -57,7 +57,7 @@ def _simulate() -> mne.io.RawArray:
 
     data = noise((1, 45), 1, _N_CHANNELS)
     data += 1.1 * near("Fz", 0.1) * noise((1, 5), 1, _N_CHANNELS)
-    data += 1.2 * (near("O1", 0.08) + near("O2", 0.08)) * noise((8.5, 11.5))
+    data += 0.8 * near("POOz", 0.08) * noise((8, 12.5))
     data += 1.6 * near("T7", 0.07) * noise((12, 25)) * np.maximum(noise((0.1, 0.5)), 0)
     raw[:, :] = 10e-6 * data
     return raw

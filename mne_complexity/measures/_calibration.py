@@ -18,15 +18,15 @@ from ._core.signals import Floats
 _FORMAT = "mne-complexity psi calibration"
 _VERSION = 1
 
-# The default range of D for each way to estimate coupling. Those of the variants are
-# conventions too, chosen to put resting EEG about where the plain estimate does.
+# The default range of D for each way to estimate coupling. Like the first, each is a
+# convention that puts resting EEG about a quarter of the way up.
 _D_RANGES = {
     "mi": (0.025, 0.075),
-    "mi_corrected": (0.0, 0.05),
-    "tort": (0.0, 0.02),
-    "tort_corrected": (0.0, 0.02),
-    "kraskov": (0.0, 0.05),
-    "kraskov_corrected": (0.0, 0.05),
+    "mi_corrected": (-0.0125, 0.0375),
+    "tort": (0.001, 0.005),
+    "tort_corrected": (-0.001, 0.003),
+    "kraskov": (-0.0125, 0.0375),
+    "kraskov_corrected": (-0.0125, 0.0375),
 }
 # These estimates are mostly bias, which falls as 1 / duration.
 _BIASED = ("mi", "tort")
@@ -134,7 +134,9 @@ class PsiCalibration:
         Returns
         -------
         calibration : PsiCalibration
-            Pass it to :meth:`Complexity.calibrate`.
+            Pass it to :meth:`Complexity.calibrate`. Its range of D is scaled for other
+            window lengths as if D were bias. Where coupling is real, fix the range with
+            ``dataclasses.replace(calibration, duration=None)``.
         """
         if not isinstance(results, Mapping) or len(results) < 2:
             raise ValueError("results must be a dict of two or more states to results.")

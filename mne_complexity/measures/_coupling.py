@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ._core.signals import Floats
 from ._jit import kernel, summing_kernel
 from ._kraskov import circular_information
+from ._ranks import order_statistics
 
 Bins = NDArray[np.uint8]
 Analytic = tuple[Floats, Floats]
@@ -71,7 +72,7 @@ def _phase_bins(real: Floats, imaginary: Floats, n_bins: int) -> Bins:
 
 def _quantile_bins(x: Floats, n_bins: int) -> Bins:
     ranks = -(-np.arange(1, n_bins) * (x.shape[1] - 1) // n_bins)
-    return _count_borders_passed(x, np.sort(x, axis=1).take(ranks, axis=1))
+    return _count_borders_passed(x, order_statistics(x, ranks))
 
 
 @kernel

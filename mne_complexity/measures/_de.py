@@ -18,8 +18,6 @@ from ._jit import kernel, summing_kernel
 _STEP, _DENSE_UNTIL, _PER_OCTAVE = 0.004, 0.5, 8
 _EARLY = 0.02
 _POOR_FIT = 0.15
-# A rhythm with less of the variance than this has no frequency worth reporting.
-_FAINTEST_RHYTHM = 0.03
 _CHUNK = 2048
 
 
@@ -113,9 +111,8 @@ def _compute(signals: Signals, params: Params) -> Estimate:
     for row in np.flatnonzero(usable):
         theta[row], fitted[row] = fit_langevin(times, curves[row], band)
     curves[~usable] = np.nan
-    diffusion, rate, rhythm, decay, frequency = theta.T
-    heard = rhythm > _FAINTEST_RHYTHM * (rhythm + diffusion / rate)
-    heard &= (frequency > band[0]) & (frequency < band[1]) & (decay < FASTEST_DECAY)
+    diffusion, rate, _, decay, frequency = theta.T
+    heard = (frequency > band[0]) & (frequency < band[1]) & (decay < FASTEST_DECAY)
     values = {
         "de": curves[:, lags >= lags[-1] / 2 if short else saturated].mean(axis=1),
         "de_slope": fit_slope(np.log2(times[early]), curves[:, early]),

@@ -17,12 +17,17 @@ _UNIT_ENTROPY = 0.5 * np.log2(2 * np.pi * np.e)
 RATE_BOUNDS = (0.01, 1000.0)
 # A rhythm that died within half a cycle would only mimic the relaxation.
 FASTEST_DECAY = 20.0
+_SMALLEST_DIP = 0.02  # bits
 
 
 def fit_langevin(
     times: Floats, entropy: Floats, band: tuple[float, float]
 ) -> tuple[Floats, Floats]:
-    """Fit S(t) by least squares; give (D, λ, C, γ, f) and the model's S(t)."""
+    """Fit S(t) by least squares; give (D, λ, C, γ, f) and the model's S(t).
+
+    The rhythm stays in the model only if it makes the curve dip. Otherwise it would
+    take over part of the relaxation, at the cost of λ and D. Without it γ and f are NaN.
+    """
     shift = entropy[-len(entropy) // 4 :].mean() - _UNIT_ENTROPY
     bounds = np.array(
         [
@@ -35,6 +40,11 @@ def fit_langevin(
     starts = np.tile([np.log(4.0), np.log(10.0), np.log(0.1), 3.0, 0.0], (count, 1))
     starts[:, 4] = band[0] + (np.arange(count) + 0.5) * (band[1] - band[0]) / count
     theta, residuals = _best_fit(times, entropy - shift, starts, bounds)
+    fitted = entropy - residuals
+    if (np.maximum.accumulate(fitted) - fitted).max() < _SMALLEST_DIP:
+        bounds[:, 2:] = starts[0, 2:] = [-40.0, 0.0, 0.0]
+        theta, residuals = _best_fit(times, entropy - shift, starts[:1], bounds)
+        theta[3:] = np.nan
     theta[:3] = np.exp(theta[:3])
     theta[[0, 2]] *= 4**shift
     return theta, entropy - residuals

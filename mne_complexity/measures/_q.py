@@ -91,7 +91,7 @@ def q(
     >>> noise = np.random.default_rng(0).normal(size=100_000)
     >>> found = q(lfilter([1, 2, 1], [1, -0.9], noise), 250, full=True)
     >>> print(f"{found['q']:.2f}", found["status"])
-    1.27 ok
+    1.19 ok
     """
     return apply_to_array(
         Q,
@@ -127,6 +127,9 @@ def _compute(signals: Signals, params: Params) -> Estimate:
         values["q_n_intervals"][row] = counts[row, model.kept].sum()
         if values["q_n_intervals"][row] < params["min_intervals"]:
             continue
+        if np.count_nonzero(counts[row, model.kept]) <= len(_FITTED) + 1:
+            status[row] = UNDEFINED  # so few classes cannot fix the parameters
+            continue
         found, status[row], fit = _fit(model, counts[row])
         for name, value in found.items():
             values[name][row] = value
@@ -150,9 +153,13 @@ def _fit(model: Model, counts: Any) -> tuple[dict[str, float], int, Fit]:
     distance = np.abs(np.cumsum(misfit)).max() * model.width * counts.sum() / n
     low, high = model.bounds[:, 2:]
     room = np.minimum(fit.theta[2:] - low, high - fit.theta[2:])
-    if not (fit.converged and distance < _POOR_FIT + 1 / np.sqrt(n)):
-        return found, POOR_FIT, fit
-    return found, AT_BOUND if (room[low < high] < 1e-4).any() else OK, fit
+    h_rests, q_rests = (room < 1e-4) & (low < high)
+    poor = not (fit.converged and distance < _POOR_FIT + 1 / np.sqrt(n))
+    return (
+        found,
+        int(np.select([q_rests, poor, h_rests], [AT_BOUND, POOR_FIT, AT_BOUND], OK)),
+        fit,
+    )
 
 
 def _model_of(estimate: Estimate, params: Params) -> Model:
@@ -294,7 +301,8 @@ Q = Measure(
     advice={
         TOO_SHORT: "there are too few intervals, which takes some 20 s of EEG; use "
         "more data, longer windows or pool=True",
-        UNDEFINED: "the sampling rate is too low for the classes",
+        UNDEFINED: "the sampling rate is too low for the classes, or the intervals fall "
+        "in just a few of them, as those of a pure tone or of wide-band noise do",
     },
     reference="Abramov et al. (2025), Scientific Reports 15:36502",
 )

@@ -47,9 +47,9 @@ def sim(x: ArrayLike, *, z_max: float | None = 4.0, full: bool = False) -> Any:
     --------
     Any Gaussian process has a deficit near 0.284:
 
-    >>> x = np.random.default_rng(0).normal(size=100_000)
-    >>> print(f"{sim(x, full=True)['sim_deficit']:.2f}")
-    0.28
+    >>> x = np.random.default_rng(0).normal(size=1_000_000)
+    >>> print(f"{sim(x, full=True)['sim_deficit']:.3f}")
+    0.284
     """
     return apply_to_array(SIM, x, 1.0, full, z_max=z_max)
 

@@ -14,7 +14,7 @@ from ..measures._core.registry import MeasureNames
 from ..measures._core.signals import Batch, Floats, Ints
 from ._resampling import ChannelTable, Statistic, mean_and_spread
 
-_USUAL_BLOCKS, _FEWEST_BLOCKS = 20, 5
+_FEWEST_BLOCKS = 5
 
 
 class BootstrapInterval(ChannelTable):
@@ -101,8 +101,8 @@ def bootstrap_ci(
         The share of such intervals that should hold the true value.
     block : float | None
         The length of a block in seconds, which should exceed the signal's memory. None
-        means a twentieth of the data, but no less than the measure's own window, and no
-        more than the usual span. There must be five blocks or more.
+        means 10 to 20 blocks, as near 10 s as may be, but no shorter than the measure's
+        own window and no longer than the usual span. There must be five blocks or more.
     n_resamples : int
         The number of draws.
     picks, exclude, tmin, tmax, reject_by_annotation
@@ -130,7 +130,7 @@ def bootstrap_ci(
     >>> raw = simulate_langevin(duration=60, rng=0)
     >>> interval = bootstrap_ci(raw, "perm_entropy", rng=0)
     >>> print(f"{interval.low[0]:.3f} to {interval.high[0]:.3f}")
-    0.967 to 0.974
+    0.967 to 0.972
     """
     confidence = number(0.5, 0.9999)("confidence", confidence)
     block = optional(positive())("block", block)
@@ -188,7 +188,8 @@ def _block_size(statistic: Statistic) -> int:
     sfreq, lengths = statistic.batch.sfreq, np.sort(np.diff(statistic.batch.edges))
     usual_span = lengths[np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)]
     size = max(
-        lengths.sum() // _USUAL_BLOCKS,
+        lengths.sum() // 20,
+        min(lengths.sum() // 10, round(10 * sfreq)),
         statistic.measure.min_samples(sfreq, statistic.params),
         1,
     )

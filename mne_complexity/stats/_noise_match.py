@@ -56,7 +56,11 @@ class SimReference:
 
         A noise is compatible if the channel's value lies in the central range of its
         runs. All Gaussian noises have nearly the same Sim, so the answer is most often
-        ``undecided``. Steep noises scatter most, so they are the last to be ruled out.
+        ``undecided``.
+
+        EEG often lies below the mean of every noise, as its amplitude waxes and wanes.
+        Steep noises then stay compatible only because they scatter most, which is no
+        evidence for them: that is ``undecided`` too.
 
         Parameters
         ----------
@@ -70,7 +74,8 @@ class SimReference:
         table : pandas.DataFrame
             For each channel: ``sim``; the interval from ``exponent_low`` to
             ``exponent_high``; the compatible ``models``; and a ``verdict``. That is
-            ``undecided`` if the interval is 1 wide or more, ``narrowed`` if it is less,
+            ``undecided`` if the interval is 1 wide or more or the value is below every
+            mean, ``narrowed`` for other intervals,
             ``no_match`` if no exponent is compatible, and ``no_value`` for NaN.
         """
         n_times, z_max = _settings(result)
@@ -90,7 +95,8 @@ class SimReference:
             fits = self.exponents[holds(self.sweep, value)]
             if fits.size:
                 low, high = fits.min(), fits.max()
-                verdict = "undecided" if high - low >= 1 else "narrowed"
+                below = value < self.sweep.mean(axis=1).min()
+                verdict = "undecided" if high - low >= 1 or below else "narrowed"
             else:
                 low, high = np.nan, np.nan
                 verdict = "no_value" if np.isnan(value) else "no_match"
@@ -177,7 +183,7 @@ def sim_reference(
     alphas = np.unique([number(-8, 8)("exponents", a) for a in np.ravel(exponents)])
     if len(alphas) < 3:
         raise ValueError(
-            f"A quadratic fit needs three exponents or more, got {exponents}."
+            f"A quadratic fit needs three exponents or more, got {exponents!r}."
         )
     n_runs = integer(2)("n_runs", n_runs)
     n_resamples = integer(20)("n_resamples", n_resamples)

@@ -112,9 +112,8 @@ class SurrogateTest(ChannelTable):
             info = mne.pick_info(self.info, index, verbose="error")
             maps.append(Map(info, self.z[index], title, significant[index]))
         reach = np.nanmax(np.r_[np.abs(self.z), 2.0])
-        return plot_maps(
-            maps, **{"vlim": (-reach, reach), "cmap": "RdBu_r", "size": 3} | kwargs
-        )
+        look: dict[str, Any] = {"vlim": (-reach, reach), "cmap": "RdBu_r", "size": 3}
+        return plot_maps(maps, **look | kwargs)
 
 
 def surrogate_test(

@@ -22,7 +22,8 @@ def make_panels(
     rows, columns = shape
     if axes is None:
         figsize = (columns * size[0], rows * size[1])
-        _, axes = plt.subplots(*shape, figsize=figsize, layout="constrained", **options)
+        options.setdefault("layout", "constrained")
+        _, axes = plt.subplots(*shape, figsize=figsize, **options)
     panels = list(np.ravel(axes))
     if len(panels) != rows * columns or not all(isinstance(a, Axes) for a in panels):
         raise ValueError(
@@ -33,12 +34,12 @@ def make_panels(
 
 
 def wrap_panels(
-    axes: Any, count: int, size: tuple[float, float], most: int = 4
+    axes: Any, count: int, size: tuple[float, float], most: int = 4, **options: Any
 ) -> tuple[Figure, list[Axes]]:
     """Make so many panels, in rows of at most ``most``."""
     if axes is not None or count <= most:
-        return make_panels(axes, (1, count), size)
-    fig, panels = make_panels(None, (-(-count // most), most), size)
+        return make_panels(axes, (1, count), size, **options)
+    fig, panels = make_panels(None, (-(-count // most), most), size, **options)
     for spare in panels[count:]:
         spare.remove()
     return fig, panels[:count]

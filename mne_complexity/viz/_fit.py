@@ -39,7 +39,7 @@ def plot_fit(
             f"There is nothing to plot, as {measure} has no value here "
             f"({count_statuses(record.status[:, channels])})."
         )
-    curves = [
+    curves: list[Any] = [
         result.get_curve(measure, pick, ch_type=kind)
         if able and measure != "psi"
         else None

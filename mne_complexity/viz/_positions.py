@@ -44,7 +44,10 @@ def make_layout(info: mne.Info, positions: Floats, channels: list[int]) -> Layou
     first = [group[0] for group in members]
     placed = mne.pick_info(info, first, verbose="error")
     placed["bads"] = []
-    for ch, position in zip(placed["chs"], positions[first], strict=True):
+    # MNE cannot triangulate sites on one circle, such as C3, C4, O1 and O2, so move
+    # each by a few micrometres.
+    nudges = 5e-6 * np.sin(np.arange(1, 1 + 3 * len(first)) ** 2).reshape(-1, 3)
+    for ch, position in zip(placed["chs"], positions[first] + nudges, strict=True):
         ch["loc"][:3] = position
     if placed.get_channel_types()[0] == "grad":
         # MNE would join each pair by its RMS, which suits fields and not these values.

@@ -42,7 +42,11 @@ def plot_time_course(
         return np.insert(values[order], breaks, np.nan, axis=0)
 
     times = np.insert(middles, breaks, np.nan) / seconds
-    style = {"marker": "o", "markersize": 3.5 if len(result) < 100 else 1.2, "lw": 1.2}
+    style: dict[str, Any] = {
+        "marker": "o",
+        "markersize": 3.5 if len(result) < 100 else 1.2,
+        "lw": 1.2,
+    }
     height = 2.0 if len(names) > 1 else 2.8
     fig, panels = make_panels(axes, (len(names), 1), (7.5, height), sharex=True)
     for name, ax in zip(names, panels, strict=True):

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._log import list_names, logger
-from .._status import count_statuses, has_value
+from .._status import OK, TOO_SHORT, count_statuses, has_value
 from ..measures._core.signals import Floats
 from ._figure import (
     choose_outputs,
@@ -37,8 +37,8 @@ class Map:
     title: str
     #: Channels to highlight.
     mask: Any = None
-    #: Why values are NaN or to be read with care.
-    remark: str = ""
+    #: Status codes, which say why values are NaN or to be read with care.
+    status: Any = None
 
 
 def plot_result_maps(
@@ -64,15 +64,13 @@ def plot_result_maps(
             title = typeset(result._label(name))
             status = result._record_of(name).status[0, index]
             values = result.get_data(name, index)
-            # A component may well exist where the measure as a whole does not.
-            noted = status[(status > 0) & (has_value(status) | np.isnan(values))]
             maps.append(
                 Map(
                     info,
                     values,
                     f"{title}, {kind}" if len(result._by_type()) > 1 else title,
                     None if mask is None else np.asarray(mask, bool)[index],
-                    count_statuses(noted),
+                    status,
                 )
             )
     return plot_maps(maps, n_rows=len(kinds), **options)
@@ -101,16 +99,22 @@ def plot_maps(
             f"Cannot draw a topomap. {reasons} Use to_data_frame() for the values, "
             "plot_fit() for curves, or window= and plot() for a time course."
         )
-    panel = (size * 1.25, size * 1.08)
+    # Heads keep their shape, so the layout cannot make room for text; leave it here.
+    notes = [textwrap.fill(note, 46) if layout else "" for layout, note in plans]
+    lines = max(len(note.splitlines()) for note in notes)
+    titles = max(len(one.title.splitlines()) for one in maps)
+    panel = (size * 1.25, size * 0.98 + 0.25 * titles + 0.16 * lines)
     if n_rows == 1:
-        fig, panels = wrap_panels(axes, len(maps), panel)
+        fig, panels = wrap_panels(axes, len(maps), panel, layout="compressed")
     else:
-        fig, panels = make_panels(axes, (n_rows, len(maps) // n_rows), panel)
+        fig, panels = make_panels(
+            axes, (n_rows, len(maps) // n_rows), panel, layout="compressed"
+        )
     for one, (layout, note), ax in zip(maps, plans, panels, strict=True):
         if layout:
             _draw(one, layout, ax, **options)
             ax.set_xlabel(
-                literal(textwrap.fill(note, 44)), fontsize="x-small", color="0.35"
+                literal(textwrap.fill(note, 46)), fontsize="x-small", color="0.35"
             )
         else:
             ax.set_axis_off()
@@ -134,9 +138,12 @@ def _plan(one: Map, positions: Floats) -> tuple[Layout | None, str]:
             f"{needs} with a position, and {placed.sum()} of {len(names)} have one. "
             "Call set_montage() before computing."
         )
-    status = f"Status: {one.remark}." if one.remark else ""
+    codes = np.zeros(len(names), np.uint8) if one.status is None else one.status
+    # A component may well exist where the measure as a whole does not.
+    noted = codes[placed & (codes != OK) & (has_value(codes) | ~valued)]
+    status = f"Status: {count_statuses(noted)}." if noted.size else ""
     if (placed & valued).sum() < _MIN_PLACES:
-        short = " The recording is too short." if "too_short" in status else ""
+        short = " The recording is too short." if TOO_SHORT in noted else ""
         count = (placed & valued).sum()
         return None, f"{needs} with a value, and {count} have one. {status}{short}"
     layout = make_layout(one.info, positions, np.flatnonzero(placed & valued).tolist())
@@ -184,6 +191,8 @@ def _draw(
         values, layout.info, axes=ax, cmap=cmap, show=False, **options
     )
     if colorbar:
-        bar = ax.figure.colorbar(image, ax=ax, shrink=0.7, ticks=MaxNLocator(5))
+        bar = ax.figure.colorbar(
+            image, ax=ax, shrink=0.7, ticks=MaxNLocator(5, steps=[1, 2, 5, 10])
+        )
         bar.ax.ticklabel_format(axis="y", useOffset=False)
         bar.ax.tick_params(labelsize="small")

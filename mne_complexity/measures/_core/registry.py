@@ -28,7 +28,7 @@ _added: dict[str, Measure] = {}
 @functools.cache
 def _built_in() -> dict[str, Measure]:
     package = __name__.rsplit(".", 2)[0]
-    found = {}
+    found: dict[str, Measure] = {}
     for entry in pkgutil.iter_modules([str(Path(__file__).parents[1])]):
         module = importlib.import_module(f"{package}.{entry.name}")
         found |= {m.name: m for m in vars(module).values() if isinstance(m, Measure)}

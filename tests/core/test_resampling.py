@@ -1,0 +1,130 @@
+"""Surrogates, their test, and the bootstrap."""
+
+import mne
+import numpy as np
+import pytest
+from scipy import signal
+from signals import as_epochs, as_raw, compute, eeg, statuses_expected
+
+from mne_complexity.simulation import make_surrogate
+from mne_complexity.stats import bootstrap_ci, surrogate_test
+
+
+def independent(count, seconds, seed=0):
+    return np.array([eeg(1, seconds, seed=seed + k)[0] for k in range(count)])
+
+
+@pytest.mark.parametrize("n_times", [1000, 1001])
+def test_what_each_surrogate_keeps(n_times):
+    x = eeg(2, 5)[:, :n_times] ** 3
+    made = {
+        m: make_surrogate(x, m, rng=0)
+        for m in ("phase", "iaaft", "shuffle", "shuffle_increments")
+    }
+    for y in made.values():
+        assert abs(np.corrcoef(np.diff(x[0]), np.diff(y[0]))[0, 1]) < 0.3
+    ours, theirs = np.fft.rfft(made["phase"]), np.fft.rfft(x)
+    np.testing.assert_allclose(
+        ours[:, None] * ours.conj(), theirs[:, None] * theirs.conj(), 1e-8
+    )
+    for method in ("iaaft", "shuffle"):
+        np.testing.assert_array_equal(np.sort(made[method]), np.sort(x))
+    error = np.abs(np.fft.rfft(made["iaaft"])) - np.abs(theirs)
+    assert np.linalg.norm(error) < 0.25 * np.linalg.norm(theirs)
+    np.testing.assert_allclose(
+        np.sort(np.diff(made["shuffle_increments"])), np.sort(np.diff(x)), atol=1e-24
+    )
+
+
+def test_surrogate_of_a_recording_keeps_its_spans():
+    raw = as_raw(eeg(2, 10)).set_annotations(mne.Annotations(4, 1, "BAD"))
+    surrogate = make_surrogate(raw, "shuffle", rng=0)
+    assert surrogate.n_times == 2250 and surrogate.annotations.onset.tolist() == [4]
+    np.testing.assert_array_equal(
+        np.sort(surrogate.get_data(stop=1000)), np.sort(raw.get_data(stop=1000))
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "measure", "count"),
+    [("phase", "perm_entropy", 400), ("phase", "sim", 400), ("iaaft", "lziv", 120)],
+)
+def test_rejects_one_linear_signal_in_twenty(method, measure, count):
+    # Sharply low-passed, as EEG is: the step between the ends then matters most.
+    x = signal.sosfilt(
+        signal.butter(8, 40, fs=250, output="sos"), independent(count, 3)
+    )[:, 238:]
+    test = surrogate_test(as_raw(x), measure, method=method, n_surrogates=39, rng=0)
+    assert (test.p <= 0.05).mean() < 0.085
+    assert abs(test.z.mean()) < 0.25 and 0.85 < test.z.std() < 1.2
+
+
+@pytest.mark.parametrize("method", ["phase", "iaaft"])
+def test_detects_a_nonlinear_map(method):
+    x = np.zeros(2100)
+    for k in range(2, len(x)):
+        x[k] = 1 - 1.4 * x[k - 1] ** 2 + 0.3 * x[k - 2]  # Hénon
+    data = [x[100:], eeg(1, 8)[0], eeg(1, 8, seed=1)[0], np.zeros(2000)]
+    with statuses_expected():
+        test = surrogate_test(
+            as_raw(data),
+            "sample_entropy",
+            method=method,
+            tail=-1,
+            n_surrogates=99,
+            rng=0,
+        )
+    assert test.z[0] < -10 and test.p[0] == 0.01
+    assert (np.abs(test.z[1:3]) < 4).all() and np.isnan(test.p[3])
+    assert test.p_fdr[:3] == pytest.approx(mne.stats.fdr_correction(test.p[:3])[1])
+    assert test.get_global()["observed"] == pytest.approx(np.nanmean(test.observed))
+    marked = [
+        line
+        for line in test.plot_topomap().axes[0].lines
+        if line.get_markerfacecolor() == "w"
+    ]
+    assert len(marked[0].get_xdata()) == (test.p_fdr <= 0.05).sum() < 3
+
+
+def test_what_the_surrogates_keep_is_no_finding():
+    with pytest.warns(RuntimeWarning, match="same in all phase surrogates"):
+        test = surrogate_test(
+            as_raw(eeg(2, 8)), "spectral_entropy", n_surrogates=19, rng=0
+        )
+    assert (test.p == 1).all() and np.isnan(test.z).all()
+
+
+def test_seed_decides_and_threads_do_not():
+    epochs = as_epochs(eeg(2, 20).reshape(2, 10, 500).swapaxes(0, 1))
+    for function, options in (
+        (surrogate_test, {"n_surrogates": 19}),
+        (bootstrap_ci, {"n_resamples": 20}),
+    ):
+        tables = [
+            function(
+                epochs, "sim", output="sim_deficit", rng=seed, n_jobs=jobs, **options
+            ).to_data_frame()
+            for seed, jobs in ((0, 1), (0, 2), (1, 1))
+        ]
+        assert tables[0].equals(tables[1]) and not tables[0].equals(tables[2])
+
+
+@pytest.mark.parametrize(("name", "seconds"), [("q", 60), ("perm_entropy", 20)])
+def test_intervals_cover_the_truth(name, seconds):
+    with statuses_expected():
+        truth = compute(as_raw(independent(8, 4000, seed=1000)), name).get_global(name)
+        interval = bootstrap_ci(
+            as_raw(independent(150, seconds)), name, n_resamples=50, rng=0
+        )
+    assert 0.9 <= ((interval.low < truth) & (truth < interval.high)).mean() <= 0.99
+    assert interval.se.mean() == pytest.approx(interval.observed.std(), rel=0.15)
+
+
+def test_bootstrap_says_when_it_cannot_be_trusted():
+    raw = as_raw(eeg(2, 40))
+    with pytest.warns(RuntimeWarning, match="Cutting the data into blocks"):
+        bootstrap_ci(raw, "katz_fd", n_resamples=20, rng=0)
+    with pytest.raises(ValueError, match="3 block.* of 12 s"):
+        bootstrap_ci(raw, "psi")
+    with pytest.raises(ValueError, match="one measure"):
+        bootstrap_ci(raw, ["q", "sim"])

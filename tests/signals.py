@@ -1,0 +1,65 @@
+"""Signals and recordings for the tests."""
+
+import warnings
+from contextlib import contextmanager
+
+import mne
+import numpy as np
+from scipy import signal
+
+NAMES = ["Fp1", "Fp2", "C3", "C4", "O1", "O2", "T7", "T8", "Fz", "Pz"]
+
+
+def eeg(n_channels=3, seconds=30, sfreq=250, seed=0):
+    """Linear Gaussian signals with a broad spectrum and an alpha peak, in volts."""
+    rng, lead = np.random.default_rng(seed), round(2 * sfreq)
+    noise = rng.normal(size=(2, n_channels + 1, round(seconds * sfreq) + lead))
+    broad = signal.lfilter([1], [1, -np.exp(-25 / sfreq)], noise[0])
+    broad = signal.lfilter(*signal.butter(2, min(45, 0.4 * sfreq), fs=sfreq), broad)
+    alpha = signal.lfilter(*signal.iirpeak(min(10, 0.2 * sfreq), 5, fs=sfreq), noise[1])
+    x = (broad / broad.std() + 0.5 * alpha / alpha.std())[:, lead:]
+    return 15e-6 * (x[1:] + 0.6 * x[0])
+
+
+def as_raw(data, sfreq=250, names=None, types="eeg", first_samp=0):
+    names = names or (NAMES[: len(data)] if len(data) <= len(NAMES) else len(data))
+    return mne.io.RawArray(
+        np.array(data), mne.create_info(names, sfreq, types), first_samp
+    )
+
+
+def as_epochs(data, sfreq=250, **options):
+    info = mne.create_info(NAMES[: data.shape[1]], sfreq, "eeg")
+    return mne.EpochsArray(data, info, **options)
+
+
+@contextmanager
+def statuses_expected():
+    """Let the warning that sums up statuses pass, and no other."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\w+: \d+ of \d+ values", RuntimeWarning)
+        yield
+
+
+def compute(inst, *args, **options):
+    import mne_complexity
+
+    with statuses_expected():
+        return mne_complexity.compute_complexity(inst, *args, **options)
+
+
+def assert_same(first, second, rtol=0.0, outputs=None):
+    """Compare values, global values and statuses."""
+    assert first.ch_names == second.ch_names
+    for output in outputs or first.outputs:
+        pairs = [(first.get_data(output), second.get_data(output))]
+        for kind in first.info.get_channel_types(unique=True):
+            pairs.append(
+                (first.get_global(output, kind), second.get_global(output, kind))
+            )
+        for ours, theirs in pairs:
+            np.testing.assert_allclose(ours, theirs, rtol=rtol, err_msg=output)
+    for measure in first.measures:
+        np.testing.assert_array_equal(
+            first.get_status(measure), second.get_status(measure)
+        )
