@@ -195,8 +195,7 @@ class Dataset:
             if not file.suffix:
                 path.update(extension=".pdf")
             with warnings.catch_warnings():
-                absent = "participants.tsv file not found|Did not find any events"
-                warnings.filterwarnings("ignore", absent)
+                warnings.filterwarnings("ignore", "Did not find any events")
                 raw = mne_bids.read_raw_bids(path)
             if file.suffix.lower() in (".vhdr", ".set", ".fif", ".edf", ".bdf"):
                 _restore_joins(raw, self.root / recording.path)
@@ -206,7 +205,7 @@ class Dataset:
         """Lay one recording out as a dataset of its own, and give that root.
 
         mne-bids puts lock files beside what it reads, which a killed worker would leave
-        in the dataset. It also fails on many a participants.tsv, and needs none here.
+        in the dataset. It also fails on many a participants.tsv, so gets a plain one.
         """
         (scratch / recording.folder).mkdir(parents=True)
         try:
@@ -217,6 +216,8 @@ class Dataset:
             return self.root
         for file in self.sidecars(recording):
             shutil.copyfile(file, scratch / file.relative_to(self.root))
+        table = f"participant_id\nsub-{recording.entities['subject']}\n"
+        (scratch / "participants.tsv").write_text(table, encoding="utf-8")
         return scratch
 
 

@@ -4,16 +4,17 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent import futures
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 from .._log import progress_bar
 from ._worker import Job, run_job
 
 #: Jobs as they end, each with the error that kept its worker from reporting, if any.
-Outcomes = Iterator[tuple[Job, BaseException | None]]
+Outcomes = Generator[tuple[Job, BaseException | None], None, None]
 
 
 def check_executor(executor: Any) -> Any:
@@ -30,13 +31,11 @@ def check_executor(executor: Any) -> Any:
 
 def execute(jobs: Sequence[Job], n_jobs: int, executor: Any) -> None:
     """Run all jobs. One whose worker dies gets a second try, on its own."""
-    run: Callable[[Sequence[Job]], Any]
+    run: Callable[[Sequence[Job]], Outcomes] = _here
     if executor is not None:
-        run = lambda some: _on_executor(some, executor)  # noqa: E731
+        run = partial(_on_executor, executor=executor)
     elif n_jobs > 1:
-        run = lambda some: _in_processes(some, n_jobs)  # noqa: E731
-    else:
-        run = _here
+        run = partial(_in_processes, n_jobs=n_jobs)
     lost = []
     with progress_bar(len(jobs), "Recordings") as bar:
         with closing(run(jobs)) as outcomes:
@@ -81,7 +80,8 @@ def _in_processes(jobs: Sequence[Job], n_jobs: int) -> Outcomes:
 
     threads = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
     options = {"initializer": _end_with_parent, "initargs": (os.getpid(),)}
-    waiting, running = deque(jobs), {}
+    waiting = deque(jobs)
+    running: dict[Any, tuple[Any, Job]] = {}
     idle: list[Any] = []
     try:
         while waiting or running:

@@ -20,6 +20,7 @@ _KEPT = (
     *("bads", "ch_names", "chs", "custom_ref_applied", "dev_head_t", "highpass"),
     *("line_freq", "lowpass", "nchan", "sfreq"),
 )
+_HEAD_SHAPE = mne.io.constants.FIFF.FIFFV_POINT_EXTRA
 _NO_DATA = ("There are no good data", "Every window of")
 
 
@@ -103,4 +104,7 @@ def _samples_of(
 def _anonymous(info: mne.Info) -> mne.Info:
     own = info.to_json_dict()
     blank = mne.create_info(1, 1.0).to_json_dict()
+    # The montage stays, but not the digitised shape of the head and face.
+    points = zip(own["dig"] or (), info["dig"] or (), strict=True)
+    blank["dig"] = [p for p, point in points if point["kind"] != _HEAD_SHAPE] or None
     return mne.Info.from_json_dict(blank | {key: own[key] for key in _KEPT})

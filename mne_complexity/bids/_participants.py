@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,7 +17,7 @@ _ID = "participant_id"
 _MISSING = {"", "n/a", "na", "nan", "#n/a", "null", "-", "."}
 _NUMBER = re.compile(r"[+-]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # A comma before three digits may mark thousands.
-_DECIMAL_COMMA = re.compile(r"[+-]?\d+,(\d{1,2}|\d{4,})", re.ASCII)
+_DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d{1,2}|\d{4,}))", re.ASCII)
 _SEXES = {"m": "M", "male": "M", "f": "F", "female": "F", "o": "O", "other": "O"}
 
 
@@ -123,16 +124,25 @@ def _tidy(name: str, cells: list[str | None]) -> list[str | None]:
     values = {cell for cell in cells if cell is not None}
     if name in ("sex", "gender"):
         return [cell and _SEXES.get(cell.lower(), cell) for cell in cells]
-    numbers = {value: value.replace("\u2212", "-") for value in values}
+    numbers = {
+        v: unicodedata.normalize("NFKC", v).replace("\u2212", "-") for v in values
+    }
+    comma = "," if any(map(_DECIMAL_COMMA.fullmatch, numbers.values())) else "."
     for value, text in numbers.items():
-        if _DECIMAL_COMMA.fullmatch(text):
-            numbers[value] = text.replace(",", ".")
-        elif name == "age":
-            numbers[value] = re.sub(r"^0+(?=\d)|(?<=^89)\+$", "", text)
-    if all(map(_NUMBER.fullmatch, numbers.values())):
+        if name == "age":
+            text = re.sub(r"^0+(?=\d)|(?<=^89)\+$", "", text)
+        # Beside decimal commas, a point may mark thousands.
+        numbers[value] = text.translate({ord("."): "?", ord(comma): "."})
+    odd = sorted(v for v, text in numbers.items() if not _NUMBER.fullmatch(text))
+    if not odd:
         if "89+" in values:
             warn("participants.tsv gives the age 89+, which counts as 89.")
         return [cell and numbers[cell] for cell in cells]
+    if len(odd) <= len(values) / 2 and not all(map(str.isdigit, odd)):
+        warn(
+            f"In participants.tsv, {name} counts as text, as these are no plain "
+            f"numbers: {list_names(map(repr, odd))}."
+        )
     folded = [value.casefold() for value in values]
     if alike := sorted(v for v in values if folded.count(v.casefold()) > 1):
         warn(

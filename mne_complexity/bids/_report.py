@@ -26,7 +26,8 @@ def make_study_report(
     """Give the page, and the tests on it by names fit for files."""
     factor = _default_factor(study) if compare is None else study._column(compare)
     covariates = [study._covariate(name) for name in as_names(covariates)]
-    page, tests = Page(title or "Complexity of a study"), {}
+    page = Page(title or "Complexity of a study")
+    tests: dict[str, GroupTest] = {}
     page.add("Summary", study._repr_html_())
     if len(study.failures):
         page.add("Failures", table_html(study.failures, "These have no result."))
@@ -123,7 +124,9 @@ class _Section:
         table = test.to_data_frame()
         hits = (table["p_corrected"] < 0.05).sum()
         caption = f"Corrected p < 0.05 in {hits} of {table['p'].count()} tests"
-        numbers = table_html(table, caption, fold="channel" in table)
+        # The means are shown above, and would push p off the page.
+        shown = table.filter(regex="^(?!tested$|mean_|sd_)")
+        numbers = table_html(shown, caption, fold="channel" in table)
         parts = numbers, paragraphs(test.notes)
         self.page.add(f"{title}: table", *parts, section=self.title)
 

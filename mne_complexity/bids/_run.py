@@ -88,8 +88,8 @@ def compute_bids(
         Whether to run :func:`~mne_complexity.preprocessing.clean`, with the filters
         given here. A dict sets its other options.
     preprocess : callable | None
-        Your own step, after all of these. It gets a loaded Raw, and changes it or
-        returns another.
+        Your own step, after all of these. It gets a loaded Raw, with the recording's
+        name in ``info["description"]``, and changes it or returns another.
     n_jobs : int | None
         The number of recordings to compute at once, each in a process of its own; -1
         means one for each core.

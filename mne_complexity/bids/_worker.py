@@ -93,6 +93,7 @@ def _compute(job: Job) -> None:
         for category in (RuntimeWarning, UserWarning):
             warnings.simplefilter("always", category)
         with dataset.open(recording) as raw:
+            raw.info["description"] = recording.name  # for the user's function
             results = measure_recording(raw, job.settings)
     messages = dict.fromkeys(job.without_paths(str(item.message)) for item in caught)
     _write(job, results, source | {"Warnings": list(messages)})
@@ -159,7 +160,8 @@ def tabulate(result: Result, condition: Any) -> tuple[pd.DataFrame, pd.DataFrame
 
 def _file_labels(conditions: Any) -> dict[str, str]:
     """Give each condition a label of letters and digits, unique in any letter case."""
-    labels, taken = {}, {"", "global"}
+    labels: dict[str, str] = {}
+    taken = {"", "global"}
     for condition in conditions:
         label = re.sub("[^A-Za-z0-9]", "", condition)[:40]
         while label.lower() in taken:

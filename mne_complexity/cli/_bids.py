@@ -9,6 +9,7 @@ from typing import Any
 
 import mne
 
+from .._checks import one_of
 from .._files import atomic_path
 from ._options import add_measure_options, measures_from
 
@@ -90,6 +91,7 @@ def _run(args: argparse.Namespace) -> int:
 
     measures = measures_from(args)
     options = {name: getattr(args, name) for name in _PASSED_ON}
+    _check_report_options(args, measures)
     with mne.use_log_level("warning" if args.quiet else "info"):
         with _connect(args.scheduler) as executor:
             study = compute_bids(args.root, measures, executor=executor, **options)
@@ -100,6 +102,29 @@ def _run(args: argparse.Namespace) -> int:
         if not args.no_report:
             print(f"Wrote the report: {_write_report(study, args)}")
     return 1 if len(study.failures) else 0
+
+
+def _check_report_options(args: argparse.Namespace, measures: Any) -> None:
+    """Refuse a mistyped column now, and not after hours of work."""
+    from ..bids._dataset import ENTITIES, find_recordings
+    from ..bids._participants import read_participants
+    from ..measures._core.registry import resolve_measures
+
+    if not (args.compare or args.covariates):
+        return
+    found = [recording.entities for recording in find_recordings(args.root)]
+    with mne.use_log_level("error"):  # the run itself gives the warnings
+        columns = list(read_participants(args.root / "participants.tsv", []))[1:]
+    entities = [e for e in list(ENTITIES.values())[1:] if any(e in f for f in found)]
+    factors = entities + ["condition"] * bool(args.conditions) + columns
+    if args.compare:
+        one_of(factors)("--compare", args.compare.lower())
+    outputs = [
+        name for measure in resolve_measures(measures) for name in measure.outputs
+    ]
+    for name in args.covariates or ():
+        if not set(name.split("/", 1)) <= set(outputs):
+            one_of(columns + outputs)("--covariates", name.lower())
 
 
 @contextmanager

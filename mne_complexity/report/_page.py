@@ -12,6 +12,7 @@ from .._tables import html_table
 from ..measures._core.registry import known_measures
 from ..stats._group_result import format_cell
 
+_STYLE = ".dataframe th, .dataframe td {padding-right: 1em; font-size: 0.9em}"
 _MNE = "Gramfort et al. (2013), Frontiers in Neuroscience 7:267"
 
 
@@ -19,7 +20,10 @@ class Page:
     """A report in the making, in which all text stays text."""
 
     def __init__(self, title: str) -> None:
-        self.report = mne.Report(title=title, img_max_width=1400, verbose="error")
+        self.report = mne.Report(
+            title=title, image_format="png", img_max_width=1400, verbose="error"
+        )
+        self.report.add_custom_css(_STYLE)
 
     def add(self, title: str, *parts: str, section: str | None = None) -> None:
         """Add some HTML."""

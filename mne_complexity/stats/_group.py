@@ -106,7 +106,7 @@ def compare_conditions(
     paired = repeated if paired is None else boolean()("paired", paired)
     if paired and not repeated:
         raise ValueError(f"paired=True, but nobody has more than one {factor}.")
-    channels = levels_of(table["channel"]) if channel else [None]
+    channels: list[Any] = levels_of(table["channel"]) if channel else [None]
     info = _info_for(table, info)
     if correction == "cluster":
         if not channel or (paired and len(levels) > 2):
@@ -117,11 +117,11 @@ def compare_conditions(
         adjacency, rng = neighbours(info, channels), np.random.default_rng(rng)
 
     people, averaged = per_person(chosen, [value], [*by, factor, *channel])
-    rows = []
+    rows: list[dict[str, Any]] = []
     for key, subjects in split(table, by):
         axes = {"subject": subjects, factor: levels} | dict.fromkeys(channel, channels)
         values = np.atleast_3d(to_array(rows_of(people, key), value, axes))
-        found = [
+        found: list[dict[str, Any]] = [
             key
             | dict.fromkeys(channel, name)
             | compare_levels(values[..., k], levels, paired, equal_var)
@@ -237,7 +237,7 @@ def correlate(
     table = check_table(table, numbers=[value, *covariates], labels=[*by, *channel])
     method = one_of(["pearson", "spearman"])("method", method)
     correction = optional(one_of(["fdr"]))("correction", correction)
-    channels = levels_of(table["channel"]) if channel else [None]
+    channels: list[Any] = levels_of(table["channel"]) if channel else [None]
     means = {c: per_person(table, [value, c], [*by, *channel]) for c in covariates}
     rows = []
     for (key, subjects), covariate in itertools.product(split(table, by), covariates):

@@ -35,7 +35,8 @@ def neighbours(info: mne.Info | None, channels: Sequence[str]) -> Any:
     layout = mne.create_info(len(places), 1.0, "eeg")
     sites = dict(zip(layout["ch_names"], places, strict=True))
     layout.set_montage(mne.channels.make_dig_montage(sites, coord_frame="head"))
-    adjacency = mne.channels.find_ch_adjacency(layout, "eeg")[0].toarray()
+    with mne.use_log_level("warning"):
+        adjacency = mne.channels.find_ch_adjacency(layout, "eeg")[0].toarray()
     return adjacency[np.ix_(place_of.ravel(), place_of.ravel())]
 
 

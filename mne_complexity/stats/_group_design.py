@@ -1,6 +1,6 @@
 """From a tidy table to one value for each person and cell of the design."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -91,7 +91,9 @@ def rows_of(table: pd.DataFrame, key: dict[str, Any]) -> pd.DataFrame:
     return table
 
 
-def to_array(rows: pd.DataFrame, value: str, axes: dict[str, Sequence[Any]]) -> Floats:
+def to_array(
+    rows: pd.DataFrame, value: str, axes: Mapping[str, Sequence[Any]]
+) -> Floats:
     """Lay values out along some columns, with NaN where there is no row."""
     array = np.full([len(labels) for labels in axes.values()], np.nan)
     at = [pd.Index(labels).get_indexer(rows[name]) for name, labels in axes.items()]

@@ -83,11 +83,13 @@ class GroupTest:
         Returns
         -------
         table : pandas.DataFrame
-            What was tested; ``n``, the people used, and ``n_missing``, those left
-            out; the effect, with its 95% interval if it has one; the statistic; ``p``
-            and ``p_corrected``. A test that cannot be made is NaN.
+            What was ``tested``, and where; ``n``, the people used, and ``n_missing``,
+            those left out; the effect, with its 95% interval if it has one; the
+            statistic; ``p`` and ``p_corrected``. A test that cannot be made is NaN.
         """
-        return self._table.copy()
+        table = self._table.copy()
+        table.insert(0, "tested", self._design.label(self._design.value))
+        return table
 
     def save(self, fname: PathLike, *, overwrite: bool = False) -> None:
         """Write the table as TSV.
@@ -99,7 +101,7 @@ class GroupTest:
         overwrite : bool
             Whether to replace a file that exists.
         """
-        write_tsv(self._table, fname, overwrite=overwrite)
+        write_tsv(self.to_data_frame(), fname, overwrite=overwrite)
 
     def plot(
         self,

@@ -17,8 +17,13 @@ from ._figure import finish, literal, tidy, typeset, wrap_panels
 from ._positions import locate_channels
 from ._topomap import Map, plot_maps
 
-_MARK = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 6}
-_MAP_SIZE = (3.25, 2.9)
+_MARK: dict[str, Any] = {
+    "marker": "o",
+    "markerfacecolor": "w",
+    "markeredgecolor": "k",
+    "markersize": 6,
+}
+_MAP_SIZE = (3.3, 3.0)
 _MOST_TICKS = 70
 
 #: A map, and the ends and colours of its scale.
@@ -85,8 +90,10 @@ def draw_maps(maps: Sequence[ScaledMap], axes: Any, columns: int = 4) -> Figure:
             if len(np.unique(positions[usable].round(6), axis=0)) < 3:
                 _draw_bars(ax, one, from_zero=cmap != "viridis")
             else:
-                options = {"vlim": scale, "cmap": cmap, "mask_params": dict(_MARK)}
-                plot_maps([one], axes=ax, show=False, **options)
+                options: dict[str, Any] = {"vlim": scale, "cmap": cmap}
+                plot_maps(
+                    [one], mask_params=dict(_MARK), axes=ax, show=False, **options
+                )
             ax.title.set_fontsize("medium")
     return fig
 
@@ -109,7 +116,7 @@ def _plot_channels(parts: Any, design: Design, alpha: float, axes: Any) -> Figur
     for k, (key, found) in enumerate(parts):
         maps += means[k * len(levels) : (k + 1) * len(levels)]
         if design.kind == "correlation":
-            what = f"{label} with\n{typeset(design.label(key['covariate']))}"
+            what = f"{label} with {typeset(design.label(key['covariate']))}"
         else:
             what = " − ".join(map(literal, levels)) if len(levels) == 2 else "ANOVA"
         low, high = found["n"].min(), found["n"].max()
@@ -147,7 +154,7 @@ def _draw_bars(ax: Axes, one: Map, *, from_zero: bool) -> None:
 def _plot_matrices(parts: Any, design: Design, alpha: float, axes: Any) -> Figure:
     channels, n = design.levels, len(design.levels)
     side = float(np.clip(0.17 * n + 1.2, 3.2, 9))
-    fig, panels = wrap_panels(axes, len(parts), (side + 0.9, side + 0.3), 3)
+    fig, panels = wrap_panels(axes, len(parts), (side + 0.7, side + 0.6), 3)
     top = np.nanmax([np.abs(found["t"]) for _, found in parts])
     for (key, found), ax in zip(parts, panels, strict=True):
         t, p = (
