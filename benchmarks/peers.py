@@ -5,7 +5,7 @@
 Ours is the whole public call, ``epochs.compute_complexity(name)``, on 12 minutes of 64
 channels at 250 Hz, cut into epochs of 1,000, 7,500 or 90,000 samples. The peers get
 bare arrays. Each is tried briefly in every way that it can be called (signal by signal,
-epoch by epoch, all at once), and the fastest then takes turns with ours. A peer that
+or 8 or 64 at once), and the two fastest then take turns with ours. A peer that
 would take long gets only the first signals. Times are CPU time on one thread.
 """
 
@@ -168,7 +168,8 @@ def race(name, epochs, hopeless):
         count = min(len(rows), step * max(1, int(TURN / seconds / step)))
         calls[peer, group] = functools.partial(call_on, function, rows[:count], group)
         counts[peer, group] = count
-    each = {key: t / counts[key] for key, t in best_times(calls, 3).items()}
+    repeats = 10 if fastest * len(rows) < TURN else 3
+    each = {key: t / counts[key] for key, t in best_times(calls, repeats).items()}
     ours = each.pop("ours")
     winner = min(each, key=each.get)
     return ours, each[winner], winner[0]
@@ -180,7 +181,8 @@ def make_epochs(recording, length):
 
 
 def figure(value):
-    return f"{float(f'{value:.3g}'):,g}"
+    """Round to three significant digits, with no exponent."""
+    return f"{float(f'{value:.3g}'):,.10g}"
 
 
 def print_table(header, rows):
@@ -208,14 +210,14 @@ def main():
             epochs = make_epochs(recording[: 8 if name in QUADRATIC else None], length)
             ours, theirs, peer = race(name, epochs, hopeless)
             print(f"{name}, {length:,} samples", file=sys.stderr)
-            times = figure(ours * 1e6), figure(theirs * 1e6), figure(theirs / ours)
+            times = figure(theirs * 1e6), figure(ours * 1e6), figure(theirs / ours)
             table.append((f"``{name}``", f"{length:,}", peer, *times))
     header = (
         "Measure",
         "Samples",
         "Fastest peer",
-        "Ours (µs)",
         "Peer (µs)",
+        "Ours (µs)",
         "Speed-up",
     )
     print_table(header, table)

@@ -184,6 +184,10 @@ class EpochsSource(Source):
             self.inst.get_data, exclude=(), copy=False, verbose="error"
         )
         loaded = read() if self.inst.preload else None
+        if loaded is not None and self._takes_all and loaded.dtype == np.float64:
+            chosen = loaded[..., self.start : self.stop].flags
+            if chosen.c_contiguous and chosen.writeable:  # nothing will be copied
+                count = n_epochs
         for at in range(0, n_epochs, count):
             item = slice(at, at + count)
             data = read(item=item) if loaded is None else loaded[item]

@@ -1,5 +1,7 @@
 """Spectral entropy."""
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,9 +16,9 @@ from ._core.arrays import apply_to_array
 from ._core.engine import MIN_SAMPLES
 from ._core.measure import Estimate, Measure, Params
 from ._core.signals import Floats, Signals
-from ._jit import kernel
+from ._jit import summing_kernel
 from ._pooling import on_spans_of
-from ._shannon import entropy_bits, scale_entropy, unit_note
+from ._shannon import scale_entropy, unit_note
 
 # A band with a smaller share of the power holds nothing but rounding error.
 _EMPTY = 1e-20
@@ -99,72 +101,81 @@ def _shortest(sfreq: float, params: Params) -> int:
     return max(MIN_SAMPLES, int(2 * sfreq / width) + 1 if width > 0 else 0)
 
 
-def _bins(n: int, sfreq: float, params: Params) -> slice:
-    """Give the bins of an FFT of n samples that lie in the band, ends included."""
-    low, high = params["band"] or (0, sfreq)
-    first, last = np.ceil(low * n / sfreq - 1e-9), np.floor(high * n / sfreq + 1e-9)
-    return slice(int(first), int(min(last, n // 2)) + 1)
+def _bins(n: int, sfreq: float, params: Params) -> tuple[int, int]:
+    """Give the first bin in the band of an FFT of n samples, and that past its end."""
+    low, high = (min(f / sfreq, 1) * n for f in params["band"] or (0, sfreq))
+    return math.ceil(low - 1e-9), min(math.floor(high + 1e-9), n // 2) + 1
 
 
-def _periodograms(x: Floats) -> Floats:
-    """Give each row's sum of squares, shared out over the frequencies."""
-    return _one_sided_power(fft.rfft(x), x.shape[1])
-
-
-@kernel
-def _one_sided_power(spectra: Any, n: int) -> Floats:
-    power = np.empty(spectra.shape)
-    factor = 2 / n
-    for row in range(len(spectra)):
-        for k in range(spectra.shape[1]):
-            power[row, k] = factor * (
-                spectra[row, k].real ** 2 + spectra[row, k].imag ** 2
-            )
-        power[row, 0] /= 2
-        if n % 2 == 0:
-            power[row, n // 2] /= 2
-    return power
-
-
-def _welch_power(signals: Signals, n: int) -> Floats:
-    taper = signal.get_window("hann", n)
-    power = np.zeros((len(signals), n // 2 + 1))
+def _spectra(signals: Signals, params: Params) -> Iterator[tuple[int, Any]]:
+    """Yield Welch's spectra, or those of each span, with the length of their FFT."""
+    if params["method"] == "welch":
+        yield params["n_per_seg"], _welch_root(signals, params["n_per_seg"])
+        return
     for span in signals.spans:
-        windows = sliding_window_view(signals.data[:, span], n, axis=1)[
-            :, :: n - n // 2
-        ]
+        spectra = fft.rfft(signals.data[:, span])
+        spectra[:, 0] = 0  # the same as removing the mean
+        yield span.stop - span.start, spectra
+
+
+def _welch_root(signals: Signals, n: int) -> Any:
+    """Give amplitudes whose squares are the sum of the windows' periodograms."""
+    taper, hop = signal.get_window("hann", n), n - n // 2
+    power = np.zeros((len(signals), n // 2 + 1, 2))
+    for span in signals.spans:
+        windows = sliding_window_view(signals.data[:, span], n, axis=1)[:, ::hop]
         windows = windows - windows.mean(axis=2, keepdims=True)
         windows *= taper
-        each = _periodograms(windows.reshape(-1, n))
-        power += each.reshape(len(signals), -1, n // 2 + 1).sum(axis=1)
-    return power
+        parts = np.ascontiguousarray(fft.rfft(windows)).view(np.float64)
+        power += np.einsum("swf,swf->sf", parts, parts).reshape(power.shape)
+    return np.sqrt(power).view(np.complex128)[..., 0]
+
+
+@summing_kernel
+def _shares(spectra: Any, n: int, start: int, stop: int) -> tuple[Floats, ...]:
+    """Give the band's shares of power, and the sums of squares in it and in all."""
+    n_rows, n_bins = spectra.shape
+    shares, power = np.empty((n_rows, stop - start)), np.empty(n_bins)
+    in_band, total = np.empty(n_rows), np.empty(n_rows)
+    band = power[start:stop]
+    for row in range(n_rows):
+        spectrum, out, inside, overall = spectra[row], shares[row], 0.0, 0.0
+        for k in range(n_bins):
+            power[k] = spectrum[k].real ** 2 + spectrum[k].imag ** 2
+            overall += power[k]
+        # All bins but those at 0 Hz and Nyquist stand for a negative frequency too.
+        power[0] /= 2
+        power[-1] /= 2 - n % 2
+        for k in range(len(band)):
+            inside += band[k]
+        factor = 1 / inside
+        for k in range(len(band)):
+            out[k] = band[k] * factor + 1e-300  # so that the logarithm is finite
+        in_band[row], total[row] = inside / n, overall / n
+    return shares, in_band, total
 
 
 def _compute(signals: Signals, params: Params) -> Estimate:
     if (status := band_status(signals, params["band"])) == UNDEFINED:
         return Estimate(status=status)
-    if params["method"] == "welch":
-        n = params["n_per_seg"]
-        spectra = [(n, _welch_power(signals, n))]
-    else:
-        n = signals.data.shape[1]
-        parts = (signals.centered[:, span] for span in signals.spans)
-        spectra = [(part.shape[1], _periodograms(part)) for part in parts]
-    bins = _bins(n, signals.sfreq, params)
-    if (n_bins := bins.stop - bins.start) < 2:
+    n = params["n_per_seg"] if params["method"] == "welch" else signals.data.shape[1]
+    start, stop = _bins(n, signals.sfreq, params)
+    if (n_bins := stop - start) < 2:
         return Estimate(status=TOO_SHORT)
 
     # Averaged periodograms are smoother than one, so each gap would shift the value.
     # How far a spectrum falls short of flat does not depend on its number of bins.
     shortfall, in_band, total = np.zeros((3, len(signals)))
-    for length, power in spectra:
-        kept = power[:, _bins(length, signals.sfreq, params)]
-        weight = kept.sum(axis=1)
-        own = np.log2(kept.shape[1]) - entropy_bits(kept)
+    for length, spectra in _spectra(signals, params):
+        bins = _bins(length, signals.sfreq, params)
+        shares, weight, overall = _shares(spectra, length, *bins)
+        # The spectra are done with, and their memory is still in the cache.
+        logs = np.log2(shares, out=spectra.view(np.float64)[:, : shares.shape[1]])
+        own = math.log2(shares.shape[1]) + np.einsum("ij,ij->i", shares, logs)
         shortfall += np.where(weight > 0, weight * own, 0)
         in_band += weight
-        total += weight if params["band"] is None else power.sum(axis=1)
-    bits = np.maximum(np.log2(n_bins) - shortfall / in_band, 0)
+        total += overall
+    bits = np.maximum(math.log2(n_bins) - shortfall / in_band, 0)
     bits[in_band < _EMPTY * total] = np.nan
     return Estimate({"spectral_entropy": scale_entropy(bits, n_bins, params)}, status)
 

@@ -73,7 +73,9 @@ def _compute(signals: Signals, params: Params) -> Estimate:
     order, delay = params["order"], params["delay"]
     if count_windows(signals, params) < order:
         return Estimate(status=TOO_SHORT)
-    squares = np.linalg.eigvalsh(_gram(signals.data, signals.edges, order, delay))
+    gram = _gram(signals.data, signals.edges, order, delay)
+    gram[~np.isfinite(gram).all(axis=(1, 2))] = 0  # so that an overflow gives NaN
+    squares = np.linalg.eigvalsh(gram)
     singular = np.sqrt(np.maximum(squares, 0))
     # Squaring costs half the digits, which matters if a dimension is all but empty.
     for row in np.flatnonzero(squares[:, 0] < 1e-9 * squares[:, -1]):

@@ -1,6 +1,7 @@
 """Known answers and hard inputs that are special to the established measures."""
 
 import tracemalloc
+import warnings
 
 import mne
 import numpy as np
@@ -223,3 +224,13 @@ def test_memory_is_linear(name):
     finally:
         tracemalloc.stop()
     assert peak < 16 * x.nbytes
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_overflow_gives_the_same_value_or_none(name):
+    x = noise(3000)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*'undefined'")
+        right, *extreme = getattr(measures, name)(np.outer([1, 1e-200, 1e160], x))
+    assert np.isfinite(right)
+    assert all(np.isnan(value) or value == pytest.approx(right) for value in extreme)
