@@ -151,8 +151,8 @@ _ = axes[0].set(ylabel="Ψ of wake", ylim=(0, 1))
 # %%
 # Figure 6: sleep on two channels
 # -------------------------------
-# This is the simulated half, under the default calibration. :ref:`states` has the
-# lines that set it beside a night of Sleep-EDF.
+# This is the simulated half, under the default calibration. The ninth tutorial
+# sets it beside a night of Sleep-EDF.
 stages = {
     stage: simulate_sleep_stage(stage, duration=15 * 12, sfreq=100, rng=rng)
     for stage in ("W", "N2", "REM")

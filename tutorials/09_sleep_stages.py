@@ -1,0 +1,57 @@
+"""
+Ψ across sleep stages
+=====================
+
+Ugail and Howard (2025) calibrate Ψ on one night of Sleep-EDF (Kemp et al., 2000) and
+apply that calibration to simulated sleep. This script does the same. It downloads about
+100 MB. It has been run on simulated stand-ins only, so no output is shown.
+"""
+
+# %%
+# Cut the night into stages
+# -------------------------
+# The recording starts hours before sleep. We keep half an hour of wake on each side,
+# and take the first 12 s of each scored 30 s, as the paper does.
+import mne
+from mne_bids import BIDSPath, read_raw_bids
+
+from mne_complexity import PsiCalibration
+from mne_complexity.datasets import fetch_sleep_edf
+from mne_complexity.simulation import simulate_sleep_stage
+from mne_complexity.viz import plot_psi_components
+
+mne.set_log_level("warning")
+root = fetch_sleep_edf(0)
+raw = read_raw_bids(BIDSPath("00", "1", "sleep", datatype="eeg", root=root))
+
+stages = {"W": 1, "N1": 2, "N2": 3, "N3": 4, "REM": 5}
+events, event_id = mne.events_from_annotations(raw, stages, chunk_duration=30)
+asleep, margin = events[events[:, 2] != stages["W"], 0], 1800 * raw.info["sfreq"]
+events = events[
+    (events[:, 0] >= asleep[0] - margin) & (events[:, 0] <= asleep[-1] + margin)
+]
+epochs = mne.Epochs(raw, events, event_id, tmin=0, tmax=11.99, baseline=None)
+cx = epochs.compute_complexity("psi", n_jobs=2)
+
+# %%
+# Calibrate on the real night
+# ---------------------------
+# Wake has the best Hurst exponent by definition, and each component runs from the
+# lowest stage to the highest. That wake comes out high is thus partly built in.
+calibration = PsiCalibration.fit(
+    {stage: cx[stage] for stage in event_id}, reference="W"
+)
+cx = cx.calibrate(calibration)
+fig = cx.plot(["psi", "psi_h", "psi_m"])
+
+# %%
+# Apply it to simulated sleep
+# ---------------------------
+# The paper has wake above REM, and REM above N2. At 100 Hz these recordings hold gamma
+# only up to 50 Hz, so the simulations are made at the same rate.
+results = {}
+for seed, stage in enumerate(["W", "N2", "REM"]):
+    simulated = simulate_sleep_stage(stage, duration=180, sfreq=100, rng=seed)
+    results[stage] = cx[stage]
+    results[f"Simulated {stage}"] = simulated.compute_complexity("psi", window=12)
+fig = plot_psi_components(results, calibration=calibration)
