@@ -72,11 +72,20 @@ def q_estimators(rest):
         yield f"q_{name}_ratio", r(q, overall(whole, "theta_beta1_ratio"))
     yield (
         "q_above_mean",
-        f"{np.mean(q - means):.3f} (p = {stats.ttest_rel(q, means).pvalue:.1g})",
+        f"{np.mean(q - means):.3f} (p = {stats.ttest_rel(q, means).pvalue:.2f})",
     )
     for band in ("theta", "beta1"):
         yield f"q_{band}", r(q, overall(whole, f"power_{band}"))
     yield "q_se_channel", f"{np.nanmedian(by_channel(whole, 'q_se')):.3f}"
+    intervals = [
+        mne_complexity.stats.bootstrap_ci(x, "q", picks=SITES, n_resamples=50, rng=0)
+        for x in rest
+    ]
+    ratios = [
+        interval.se / result.get_data("q_se", SITES)
+        for interval, result in zip(intervals, whole, strict=True)
+    ]
+    yield "q_se_bootstrap", f"{np.nanmedian(ratios):.1f}"
     error = np.hypot(overall(first, "q_se"), overall(second, "q_se"))
     yield (
         "q_se_halves",
@@ -106,7 +115,8 @@ def q_in_groups(rest, task, root):
     at_rest, at_task = (overall(group, "q") for group in results)
     yield (
         "q_task",
-        f"{np.mean(at_task - at_rest):+.3f} (p = {stats.ttest_rel(at_task, at_rest).pvalue:.2f})",
+        f"{np.mean(at_task - at_rest):+.3f} "
+        f"(p = {stats.ttest_rel(at_task, at_rest).pvalue:.2f})",
     )
     each = [by_channel(group, "q") for group in results]
     p = stats.ttest_rel(*each, nan_policy="omit").pvalue
@@ -129,7 +139,8 @@ def q_in_groups(rest, task, root):
     people = pd.read_csv(root / "participants.tsv", sep="\t").iloc[: len(rest)]
     yield (
         "q_age",
-        f"{r(at_rest, people.age.to_numpy(float))} (ages {people.age.min()} to {people.age.max()})",
+        f"{r(at_rest, people.age.to_numpy(float))} "
+        f"(ages {people.age.min()} to {people.age.max()})",
     )
     women = (people.sex == "F").to_numpy()
     yield "q_sex", f"p = {stats.ttest_ind(at_rest[women], at_rest[~women]).pvalue:.2f}"
@@ -164,7 +175,7 @@ def psi_table(rest):
     calibrated = [result.calibrate(fitted) for result in results.values()]
     for column in ("h", "d", "m", "psi"):
         found = overall(calibrated, "psi" if column == "psi" else f"psi_{column}")
-        yield f"psi_table_{column}", f"{np.abs(found - expected[column]).max():.5f}"
+        yield f"psi_table_{column}", f"{np.abs(found - expected[column]).max():.4f}"
     corrected = {"psi": {"n_surrogates": 20}}
     for name, measures, data in [
         ("table_pac", "psi", raws.values()),
@@ -275,9 +286,7 @@ def main():
         ]
         lines = [".. Written by benchmarks/agreement.py.\n"]
         for name, text in (pair for part in parts for pair in part):
-            lines.append(
-                f".. |{name}| replace:: {text.replace('-', '−') if 'e-' not in text else text}"
-            )
+            lines.append(f".. |{name}| replace:: {text.replace('-', '−')}")
             print(lines[-1], flush=True)
     (HERE.parent / "doc/measured.txt").write_text(
         "\n".join(lines) + "\n", encoding="utf-8"

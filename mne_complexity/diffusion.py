@@ -86,7 +86,7 @@ class AlphaPackets:
 
     def __repr__(self) -> str:
         n_channels, n_packets = self.amplitudes.shape
-        return f"<AlphaPackets | {n_channels} channel(s), {n_packets} × {self.duration:g} s>"
+        return f"<AlphaPackets | {n_channels} × {n_packets} of {self.duration:g} s>"
 
     def plot(self, pick: str | int = 0, *, show: bool = True) -> "Figure":
         """Plot a channel's amplitudes and frequencies, under its spectrogram if known.

@@ -10,8 +10,8 @@ q repeats and what it says beyond the spectrum.
 # %%
 # Clean as the paper does
 # -----------------------
-# ``clean`` filters, removes the heartbeat and annotates artifacts. Blinks stay in. These
-# recordings are low-passed already.
+# ``clean`` filters, removes the heartbeat and annotates artifacts. Blinks stay in.
+# These recordings are low-passed already.
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
@@ -27,7 +27,7 @@ raws = [
     read_raw_bids(BIDSPath(subject=f"{k:02d}", task="rest", root=root)).load_data()
     for k in range(20)
 ]
-raw = clean(raws[0], h_freq=None, notch=[])
+raw = clean(raws[0], h_freq=None)
 print(raw.annotations, f"{blink_rate(raw):.1f} blinks a minute", sep="\n")
 
 # %%

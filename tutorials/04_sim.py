@@ -40,6 +40,8 @@ right.axhline(0.284, color="0.5", ls="--", label="Gaussian")
 right.semilogx(lengths, [cx.get_global("sim_deficit") for cx in results], "o-")
 right.set(xlabel="Samples $L$", ylabel="Deficit (nats)", ylim=(0.2, 0.4))
 for ax in (left, right):
+    ax.set_xticks([1250, 5000, 20_000], ["1,250", "5,000", "20,000"])
+    ax.minorticks_off()
     ax.legend(frameon=False)
 
 # %%

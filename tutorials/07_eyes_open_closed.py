@@ -15,6 +15,7 @@ import mne
 import numpy as np
 import pandas as pd
 from mne_bids import BIDSPath, read_raw_bids
+from scipy.cluster.hierarchy import leaves_list, linkage
 
 from mne_complexity import list_measures
 from mne_complexity.datasets import fetch_eegbci_rest
@@ -31,8 +32,9 @@ results = {eyes: raw.compute_complexity(list_measures()) for eyes, raw in raws.i
 results["closed"]
 
 # %%
-# Closing the eyes brings a regular alpha rhythm to the back of the head, and most
-# measures fall there.
+# Closing the eyes brings a regular alpha rhythm to the back of the head, and
+# permutation entropy falls there. The rest of these maps shows why data need cleaning:
+# blinks rule the front with eyes open, and muscle the right temple.
 outputs = ["q", "perm_entropy", "sample_entropy", "lziv"]
 fig, axes = plt.subplots(2, 4, figsize=(12, 5.4), layout="compressed")
 for column, output in zip(axes.T, outputs, strict=True):
@@ -40,6 +42,7 @@ for column, output in zip(axes.T, outputs, strict=True):
     limits = tuple(np.percentile(both, [1, 99]))
     for ax, cx in zip(column, results.values(), strict=True):
         cx.plot_topomap(output, axes=ax, vlim=limits, show=False)
+    column[1].set_title("")
 for ax, eyes in zip(axes[:, 0], results, strict=True):
     ax.set_ylabel(f"Eyes {eyes}", size="large")
 
@@ -52,6 +55,8 @@ table = pd.concat(cx.to_data_frame(long_format=True) for cx in results.values())
 main = table.groupby("measure", sort=False)["output"].first()
 wide = pd.concat(cx.to_data_frame() for cx in results.values())
 correlations = wide[[*main, "alpha_beta1_ratio"]].corr("spearman")
+order = leaves_list(linkage(correlations.abs(), "average", optimal_ordering=True))
+correlations = correlations.iloc[order, order]  # alike measures side by side
 
 fig, ax = plt.subplots(figsize=(7.5, 6.4), layout="constrained")
 image = ax.imshow(correlations, cmap="RdBu_r", vmin=-1, vmax=1)

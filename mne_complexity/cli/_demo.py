@@ -17,7 +17,7 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "demo",
         help="analyse a simulated recording",
-        description="Simulate a recording, print its q, Sim and Psi, and write their topomaps.",
+        description="Simulate a recording, print q, Sim and Psi, and map them.",
     )
     add_output_options(parser)
     parser.set_defaults(run=_run)
@@ -26,8 +26,8 @@ def add_parser(subparsers: Any) -> None:
 def _run(args: argparse.Namespace) -> int:
     files = plan_files(args, "demo", ["topomaps"])
     print(
-        f"These data are simulated: {_SECONDS} s of {_N_CHANNELS}-channel EEG, with slow "
-        "activity at the front,\nan alpha rhythm at the back and bursts over the left "
+        f"These data are simulated: {_SECONDS} s of {_N_CHANNELS}-channel EEG, with "
+        "slow activity at the front,\nan alpha rhythm at the back and bursts over the left "
         "temple.\nThe first run also compiles code, which takes some seconds.",
         flush=True,
     )

@@ -183,7 +183,7 @@ def _entropy_curves(data: Floats, edges: Ints, lags: Ints, scales: Floats) -> Fl
         step = quantum(x, edges)
         for j, lag in enumerate(lags):
             count, mean, spread = _moments(x, edges, lag)
-            # A periodic signal or a ramp: the displacement is one value and has no density.
+            # A periodic signal or a ramp has one displacement, and so no density.
             if not spread > 1e-6 * max(scales[row], abs(mean)):
                 break
             width, edge = bin_grid(spread, count, step)

@@ -26,7 +26,7 @@ def fit_langevin(
     """Fit S(t) by least squares; give (D, λ, C, γ, f) and the model's S(t).
 
     The rhythm stays in the model only if it makes the curve dip. Otherwise it would
-    take over part of the relaxation, at the cost of λ and D. Without it γ and f are NaN.
+    take over part of the relaxation, at the cost of λ and D. If not, γ and f are NaN.
     """
     shift = entropy[-len(entropy) // 4 :].mean() - _UNIT_ENTROPY
     bounds = np.array(

@@ -3,7 +3,6 @@
 import functools
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft, signal
 
 from ._core.signals import Floats
@@ -21,14 +20,6 @@ def quadrature(x: Floats) -> Floats:
     spectrum *= -1j
     result: Floats = fft.irfft(spectrum, x.shape[-1], overwrite_x=True)
     return result
-
-
-def above_median(x: Floats) -> NDArray[np.bool_]:
-    """Mark the samples that lie above the median of their row."""
-    # No sample lies between the two middle ones, so the lower serves as well.
-    middle = (x.shape[1] - 1) // 2
-    bits: NDArray[np.bool_] = x > np.partition(x, middle, axis=1)[:, middle, None]
-    return bits
 
 
 def band_pass(x: Floats, sfreq: float, band: tuple[float, float]) -> Floats:

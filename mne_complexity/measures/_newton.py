@@ -46,7 +46,7 @@ def bounded_step(
     bounds: Floats,
     damping: float,
 ) -> Floats:
-    """Take a Newton step; a parameter that meets its bound stays, and the rest go on."""
+    """Take a Newton step; a parameter that meets its bound stays there."""
     n = len(theta)
     trial, free, slope = theta.copy(), free.copy(), gradient.copy()
     for _ in range(n):

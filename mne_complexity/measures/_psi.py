@@ -177,7 +177,7 @@ def _analyse_window(x: Floats, sfreq: float, params: Params) -> Floats:
 
 @functools.lru_cache(maxsize=16)
 def _resampler(sfreq: float) -> tuple[int, int, Floats | None]:
-    """Give the factors that lead to 250 Hz and SciPy's filter, which is slow to make."""
+    """Give the factors to 250 Hz, and SciPy's filter, which is slow to make."""
     up, down = Fraction(_SFREQ / sfreq).limit_denominator(1000).as_integer_ratio()
     most = max(up, down)
     if most == 1:
@@ -285,8 +285,8 @@ PSI = Measure(
     joint=True,
     combine=_combine,
     advice={
-        UNDEFINED: "Ψ needs two channels of a type, and data that reach from below 8 Hz "
-        "to above 30 Hz; the components that exist are kept",
+        UNDEFINED: "Ψ needs two channels of a type, and data that reach from below "
+        "8 Hz to above 30 Hz; the components that exist are kept",
         NARROW_BAND: "gamma or theta was filtered in part; compare only like with like",
         SHORT_WINDOW: "no span is as long as duration, and every component depends on "
         "the window's length; compare only equal lengths",

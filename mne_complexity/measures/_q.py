@@ -17,8 +17,8 @@ from ._q_model import BOUNDS, Fit, Model
 _FITTED = ("q_b", "q_c", "q_h", "q")
 # The longest class must be this many samples out, or the rate hides the short ones.
 _MIN_SAMPLES_IN_RANGE = 50
-# The stretches of time over which the channels' errors are compared.
-_N_STRETCHES = 32
+# The stretches of time whose scatter gives the error of the global value.
+_N_STRETCHES = 24
 # A fit is poor if its cumulative distribution is this far off, beyond sampling error.
 _POOR_FIT = 0.1
 
@@ -119,7 +119,7 @@ def _compute(signals: Signals, params: Params) -> Estimate:
     values = {name: np.full(n, np.nan) for name in Q.outputs}
     status = np.full(n, TOO_SHORT)
     counts = np.zeros((n, n_classes), np.int64)
-    errors = np.zeros((n, _N_STRETCHES), np.float32)
+    in_time = np.zeros((n, _N_STRETCHES * model.n_groups), np.int64)
     for row, x in enumerate(signals.centered):
         level = params["threshold"] * _negative_std(x)
         classes, stretches = _intervals(x, signals.edges, level, per_class, n_classes)
@@ -130,14 +130,15 @@ def _compute(signals: Signals, params: Params) -> Estimate:
         if np.count_nonzero(counts[row, model.kept]) <= len(_FITTED) + 1:
             status[row] = UNDEFINED  # so few classes cannot fix the parameters
             continue
-        found, status[row], fit = _fit(model, counts[row])
+        found, status[row], _ = _fit(model, counts[row])
         for name, value in found.items():
             values[name][row] = value
-        errors[row] = np.bincount(stretches, fit.influence[classes], _N_STRETCHES)
+        cells = stretches * model.n_groups + model.groups[classes]
+        in_time[row] = np.bincount(cells, minlength=in_time.shape[1])
     status[(status < UNDEFINED) & _drifts(signals)] = DRIFT
     details = {
-        "counts": counts.astype(np.min_scalar_type(counts.max())),
-        "errors": errors,
+        name: array.astype(np.min_scalar_type(array.max()))
+        for name, array in (("counts", counts), ("counts_in_time", in_time))
     }
     return Estimate(values, status, details, {"span_seconds": span_seconds})
 
@@ -169,13 +170,15 @@ def _model_of(estimate: Estimate, params: Params) -> Model:
 
 def _combine(estimate: Estimate, params: Params) -> dict[str, float]:
     counts = estimate.details["counts"].sum(axis=0)
-    found = _fit(_model_of(estimate, params), counts)[0]
+    model = _model_of(estimate, params)
+    found, _, fit = _fit(model, counts)
     # Neighbouring channels see the same events, so their intervals are not so many
-    # independent ones. How far their errors move together in time shows by how much.
-    errors = estimate.details["errors"] * estimate.values["q_n_intervals"][:, None]
-    together, apart = (errors.sum(axis=0) ** 2).sum(), (errors**2).sum()
-    if together > apart:
-        found["q_se"] *= np.sqrt(together / apart)
+    # independent ones. How far each stretch of time moves q shows the true error.
+    total = np.bincount(model.groups, counts * fit.influence, model.n_groups)
+    pull = total / np.maximum(np.bincount(model.groups, counts, model.n_groups), 1)
+    in_time = estimate.details["counts_in_time"].sum(axis=0)
+    moves = (in_time.reshape(_N_STRETCHES, -1) * pull).sum(axis=1)
+    found["q_se"] = np.maximum(fit.se, np.sqrt(_N_STRETCHES) * moves.std(ddof=1))
     return found
 
 
@@ -301,8 +304,8 @@ Q = Measure(
     advice={
         TOO_SHORT: "there are too few intervals, which takes some 20 s of EEG; use "
         "more data, longer windows or pool=True",
-        UNDEFINED: "the sampling rate is too low for the classes, or the intervals fall "
-        "in just a few of them, as those of a pure tone or of wide-band noise do",
+        UNDEFINED: "the sampling rate is too low for the classes, or the intervals "
+        "fall in just a few of them, as those of a pure tone or of wide-band noise do",
     },
     reference="Abramov et al. (2025), Scientific Reports 15:36502",
 )

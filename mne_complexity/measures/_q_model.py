@@ -42,6 +42,10 @@ class Model:
         #: The classes that count: outside the band, and short enough to fit in a span.
         self.kept = (self.centers <= low) | (self.centers >= high)
         self.kept &= self.centers - self.width / 2 < spans[-1]
+        #: Coarse groups of classes, of half an octave each; those left out are group 0.
+        octaves = np.log2(np.arange(1, len(self.centers) + 1))
+        self.groups = (1 + (2 * octaves + 1e-9).astype(np.int64)) * self.kept
+        self.n_groups = 2 + int(2 * octaves[-1] + 1e-9)
         self.bounds = np.transpose([params["bounds"][name] for name in BOUNDS])
         if params["h"] is not None:
             self.bounds[:, 2] = params["h"]

@@ -87,6 +87,8 @@ def filter_spans(
     picks = resolve_picks(raw.info, None, exclude=())
     good = np.setdiff1d(picks, [raw.ch_names.index(name) for name in raw.info["bads"]])
     gaps = _gaps(data[good if good.size else picks], old)
+    known = AnnotatedGaps(raw.annotations, (), True)
+    gaps = gaps[[len(known.spans(raw.first_time, old, *gap)) > 0 for gap in gaps]]
     annotations = raw.annotations + as_annotations(raw, gaps, "BAD_gap", absolute=True)
     groups = _group_by_spans(raw, data, annotations)
     for channels, spans in groups if l_freq or h_freq or lines else ():

@@ -117,7 +117,7 @@ class BaseComplexity(PlotMixin):
     def _locate(
         self, record: Record, pick: Any, ch_type: str | None
     ) -> tuple[NDArray[np.intp], dict[str, Floats]]:
-        """Give one channel and its values or, for None, a type's and the global ones."""
+        """Give a channel and its values or, for None, a type's and the global ones."""
         if pick is None:
             kind = self._one_type(ch_type)
             return self._by_type()[kind], record.globals[kind]

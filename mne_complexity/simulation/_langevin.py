@@ -87,7 +87,7 @@ def simulate_langevin(
         ) from None
     if not (np.isfinite(rates + strengths) & (rates > 0) & (strengths >= 0)).all():
         raise ValueError(
-            f"lam must be above 0 and diffusion at least 0, got {lam!r} and {diffusion!r}."
+            f"lam must be above 0 and diffusion at least 0; got {lam!r}, {diffusion!r}."
         )
     n_packets = packets.amplitudes.shape[1]
     n_times = max(1, round((duration or n_packets * packets.duration) * sfreq))

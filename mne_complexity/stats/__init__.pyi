@@ -1,5 +1,9 @@
 from ._bootstrap import BootstrapInterval as BootstrapInterval
 from ._bootstrap import bootstrap_ci as bootstrap_ci
+from ._group import compare_channels as compare_channels
+from ._group import compare_conditions as compare_conditions
+from ._group import correlate as correlate
+from ._group_result import GroupTest as GroupTest
 from ._noise_match import SimReference as SimReference
 from ._noise_match import sim_reference as sim_reference
 from ._separation import Roc as Roc
@@ -7,7 +11,3 @@ from ._separation import fit_psi_weights as fit_psi_weights
 from ._separation import roc_curve as roc_curve
 from ._surrogate import SurrogateTest as SurrogateTest
 from ._surrogate import surrogate_test as surrogate_test
-from ._group import compare_channels as compare_channels
-from ._group import compare_conditions as compare_conditions
-from ._group import correlate as correlate
-from ._group_result import GroupTest as GroupTest

@@ -61,7 +61,7 @@ class BootstrapInterval(ChannelTable):
             for kind in self._by_type
         ]
         return (
-            f"<BootstrapInterval | {self.confidence:.0%}, blocks of {self.block:.3g} s, "
+            f"<BootstrapInterval | {self.confidence:.0%}, {self.block:.3g}-s blocks, "
             f"global {self._label}, {'; '.join(parts)}>"
         )
 
@@ -158,7 +158,8 @@ def bootstrap_ci(
         if (count := len(starts)) < _FEWEST_BLOCKS:
             raise ValueError(
                 f"The good data hold {count} block(s) of {size / batch.sfreq:g} s, and "
-                f"the bootstrap needs {_FEWEST_BLOCKS}. Use more data or a shorter block."
+                f"the bootstrap needs {_FEWEST_BLOCKS}. "
+                "Use more data or shorter blocks."
             )
 
         def blocks(chosen: Ints | list[int]) -> Batch:
@@ -206,12 +207,12 @@ def _warn_of_cutting(
 ) -> None:
     if lost := (np.isfinite(whole) & np.isnan(se))[: statistic.info["nchan"]].sum():
         warn(
-            f"The interval is NaN in {lost} channel(s), as {statistic.output} is NaN in "
-            "many resamples. Use more data or a longer block."
+            f"The interval is NaN in {lost} channel(s), as {statistic.output} is NaN "
+            "in many resamples. Use more data or a longer block."
         )
     if (np.abs(cut - whole) > 2 * se).sum() > np.isfinite(se).sum() / 2:
         warn(
-            f"Cutting the data into blocks changes {statistic.output} by over twice its "
-            "standard error, so the interval's width is only a guide. For one that "
+            f"Cutting the data into blocks changes {statistic.output} by over twice "
+            "its standard error, so the interval's width is only a guide. For one that "
             "holds, pass Epochs of the blocks' length."
         )

@@ -1,4 +1,4 @@
-"""Imaginary entropy against noise: the sweep over exponents, and a recording's place."""
+"""Sim against noise: the sweep over exponents, and a recording's place."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

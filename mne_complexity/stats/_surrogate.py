@@ -45,7 +45,7 @@ class SurrogateTest(ChannelTable):
 
     @property
     def z(self) -> Floats:
-        """How many of the surrogates' standard deviations that lies above their mean."""
+        """Its distance above the surrogates' mean, in their standard deviations."""
         return self._channels("z")
 
     @property
@@ -103,12 +103,12 @@ class SurrogateTest(ChannelTable):
         kinds = (
             [one_of(self._by_type)("ch_type", ch_type)] if ch_type else self._by_type
         )
-        rule = f"marked: {'FDR ' if correction else ''}$p$ ≤ {alpha:g}"
+        rule = f"{self.method}; dots: {'FDR ' if correction else ''}$p$ ≤ {alpha:g}"
         maps = []
         for kind in kinds:
             index = self._by_type[kind]
             of_type = f", {kind}" if len(self._by_type) > 1 else ""
-            title = f"$z$ of {typeset(self._label)}{of_type}\n{self.method} surrogates, {rule}"
+            title = f"$z$ of {typeset(self._label)}{of_type}\n{rule}"
             info = mne.pick_info(self.info, index, verbose="error")
             maps.append(Map(info, self.z[index], title, significant[index]))
         reach = np.nanmax(np.r_[np.abs(self.z), 2.0])

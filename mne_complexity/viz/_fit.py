@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from .._status import count_statuses
 from ..measures._calibration import PsiCalibration
@@ -103,6 +104,11 @@ def _draw_curve(
 def label_curve_axes(ax: Axes, style: Curve, kind: str) -> None:
     """Scale and label the axes of a curve from channels of one type."""
     ax.set(xscale=style.xscale, yscale=style.yscale, xlabel=typeset(style.xlabel))
+    if style.xscale == "log":  # matplotlib's own labels collide on a short axis
+        decades = np.ptp(np.log10(ax.get_xlim()))
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2 else (1,)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set_ylabel(typeset(style.ylabel).format(unit=display_unit(kind)[1]))
 
 

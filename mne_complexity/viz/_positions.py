@@ -64,7 +64,7 @@ def _template() -> dict[str, Floats]:
 
 
 def _electrodes(name: str) -> tuple[str, str | None]:
-    """Split a name like ``EEG Fp1-F7`` into its site and what it is measured against."""
+    """Split a name like ``EEG Fp1-F7`` into its site and its second electrode."""
     name = re.sub(r"^EEG[\s_:-]*", "", name.strip().upper())
     # MNE tells channels of the same name apart by a final -0, -1 and so on.
     site, *rest = (p.strip(" .") for p in re.split("[-:_]", re.sub(r"-\d$", "", name)))

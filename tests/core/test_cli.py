@@ -43,9 +43,24 @@ def test_run(recording, tmp_path, capsys):
 
 def test_windows_of_too_few_channels_for_a_map(recording, tmp_path, capsys):
     assert (
-        main("run rest_raw.fif -m sim --window 10 --picks C3 --l-freq 1 -o out".split())
+        main(
+            [
+                "run",
+                "rest_raw.fif",
+                "-m",
+                "sim",
+                "--window",
+                "10",
+                "--picks",
+                "C3",
+                "--l-freq",
+                "1",
+                "-o",
+                "out",
+            ]
+        )
         == 0
-    )  # noqa: SIM905
+    )
     assert "too few" in capsys.readouterr().out
     assert (tmp_path / "out/rest_raw_timecourse.png").exists()
     assert read_complexity("out/rest_raw_complexity.h5").info["highpass"] == 1

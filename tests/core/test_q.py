@@ -22,7 +22,7 @@ def draw_intervals(count, rng, b, c, h, q):
 def signal_with(intervals_ms, sfreq=4000):
     """A train of dips, fast enough to hold even the shortest intervals."""
     at = np.round(np.cumsum(np.minimum(intervals_ms, 1100)) * sfreq / 1000).astype(int)
-    x = np.zeros(at[-1] + 1)
+    x = 1e-9 * (np.arange(at[-1] + 1) % 2)  # never still, which would be a gap
     x[at] = -1
     return x
 
@@ -95,15 +95,15 @@ def test_repeats_and_resists_resampling_and_cutting(read_eegmat):
     assert np.median(np.abs(pooled)) < 0.015
 
 
-def test_global_error_allows_for_channels_that_share_events():
-    x = eeg(1, 120)
-    one = compute(as_raw(x), "q").get_global("q_se")
-    copies = compute(as_raw(np.repeat(x, 9, axis=0)), "q").get_global("q_se")
-    apart = compute(as_raw([eeg(1, 120, seed=s)[0] for s in range(9)]), "q")
-    assert copies == pytest.approx(one, rel=1e-3)
-    assert apart.get_global("q_se") == pytest.approx(
-        apart.get_data("q_se").mean() / 3, rel=0.35
-    )
+@pytest.mark.parametrize("own", [0.1, 10])
+def test_global_error_allows_for_channels_that_share_events(own):
+    signals = [
+        eeg(1, 60, seed=2 * k) + own * eeg(6, 60, seed=2 * k + 1) for k in range(60)
+    ]
+    with statuses_expected():
+        found = [measures.q(x, 250, full=True)["global"] for x in signals]
+    values, errors = ([one[key] for one in found] for key in ("q", "q_se"))
+    assert np.mean(errors) == pytest.approx(np.std(values), rel=0.25)
 
 
 @pytest.mark.parametrize("method", ["mle", "lsq"])

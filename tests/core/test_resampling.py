@@ -117,7 +117,8 @@ def test_intervals_cover_the_truth(name, seconds):
             as_raw(independent(150, seconds)), name, n_resamples=50, rng=0
         )
     assert 0.9 <= ((interval.low < truth) & (truth < interval.high)).mean() <= 0.99
-    assert interval.se.mean() == pytest.approx(interval.observed.std(), rel=0.15)
+    scatter = compute(as_raw(independent(600, seconds)), name).get_data(name).std()
+    assert interval.se.mean() == pytest.approx(scatter, rel=0.15)
 
 
 def test_bootstrap_says_when_it_cannot_be_trusted():
