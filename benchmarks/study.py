@@ -70,7 +70,7 @@ def timed_on_dask(root, n_workers):
     )
     with cluster, Client(cluster) as client:
         timed(root, executor=client, subjects=range(n_workers))
-        return timed(root, executor=client, subjects=range(20))
+        return timed(root, executor=client, subjects=range(16))
 
 
 def peak_megabytes(root):
@@ -90,7 +90,7 @@ def main(folder):
         "n_jobs, 48 recordings, with the workers' start": lambda n: timed(
             root, n_jobs=n
         ),
-        "Dask, 20 recordings, on a running cluster": lambda n: timed_on_dask(root, n),
+        "Dask, 16 recordings, on a running cluster": lambda n: timed_on_dask(root, n),
     }.items():
         one, two = run(1), run(2)
         print(f"{name:48}{one:8.1f} s{two:9.1f} s{one / two:7.2f}", flush=True)
@@ -100,9 +100,7 @@ def main(folder):
         peak_megabytes(make_dataset(folder / f"small-{n}", n, 19, 60))
         for n in (20, 200)
     )
-    print(
-        f"20 recordings {few:.0f} MB, 200 recordings {many:.0f} MB, ratio {many / few:.2f}"
-    )
+    print(f"20 recordings: {few:.0f} MB; 200: {many:.0f} MB; ratio {many / few:.2f}")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,14 @@ from typing import Any
 import mne
 import pandas as pd
 
-from ..report._page import Page, has_figure, paragraphs, status_html, table_html
+from ..report._page import (
+    Page,
+    figure_html,
+    has_figure,
+    paragraphs,
+    status_html,
+    table_html,
+)
 from ..stats import GroupTest
 from ..stats._group_design import Names, as_names, levels_of, rows_of, split
 
@@ -89,7 +96,7 @@ class _Section:
                 self._add_test(f"{factor}, {where}", f"compare_{scope}", run)
         if f"{self.stem}_compare_channel" not in self.tests:  # which shows the means
             draw = partial(study.plot_topomap, output, ch_type=self.kind)
-            self.page.add_figure("Maps", draw, self.title)
+            self.page.add("Maps", figure_html(draw), section=self.title)
         others = [name for name in covariates if name != output]
         for scope, where in (("global", "global"), ("channel", "by channel")):
             if others:
@@ -120,15 +127,18 @@ class _Section:
         except ValueError as error:
             self.page.add(title, paragraphs([str(error)]), section=self.title)
             return
-        self.page.add_figure(title, test.plot, self.title, test.description)
         table = test.to_data_frame()
         hits = (table["p_corrected"] < 0.05).sum()
         caption = f"Corrected p < 0.05 in {hits} of {table['p'].count()} tests"
         # The means are shown above, and would push p off the page.
         shown = table.filter(regex="^(?!tested$|mean_|sd_)")
         numbers = table_html(shown, caption, fold="channel" in table)
-        parts = numbers, paragraphs(test.notes)
-        self.page.add(f"{title}: table", *parts, section=self.title)
+        parts = (
+            figure_html(test.plot, test.description),
+            numbers,
+            paragraphs(test.notes),
+        )
+        self.page.add(title, *parts, section=self.title)
 
     def add_fits(self, measure: str) -> None:
         """Add the fit of a typical recording of each task and condition."""
@@ -152,7 +162,7 @@ class _Section:
             return fig
 
         caption = "The recordings whose global value is the median."
-        self.page.add_figure("Fits", draw, self.title, caption)
+        self.page.add("Fits", figure_html(draw, caption), section=self.title)
 
 
 def _add_recordings(page: Page, study: Any) -> None:
@@ -205,7 +215,7 @@ def _describe_data(study: Any) -> Iterator[str]:
         time = (
             "{:g} to {:g} s around each event".format(*around)
             if around
-            else "all its time"
+            else "the whole of each event"
         )
         yield f"Each of {', '.join(params['conditions'])} got its own result ({time})."
     if window := params["window"]:
@@ -226,6 +236,6 @@ def _describe_tests(study: Any, tests: dict[str, GroupTest]) -> Iterator[str]:
     methods = "; ".join(dict.fromkeys(test._design.method for test in tests.values()))
     yield (
         "Each person's windows, runs and sessions were averaged within a condition. "
-        f"Tests were two-sided ({methods}), and the false discovery rate was "
+        f"The tests used: {methods}. All were two-sided. The false discovery rate was "
         "controlled within each table, not across them (Benjamini and Hochberg, 1995)."
     )

@@ -1,5 +1,6 @@
 """All that decides the numbers of a study, checked once and summed up in an id."""
 
+import dis
 import functools
 import hashlib
 import json
@@ -162,5 +163,7 @@ def _contents(item: Any, seen: list[Any], module: str | None = None) -> Any:
 
 
 def _names_in(code: types.CodeType) -> list[str]:
+    """Give the global names that code reads."""
     nested = [_names_in(c) for c in code.co_consts if isinstance(c, types.CodeType)]
-    return [*code.co_names, *(name for names in nested for name in names)]
+    own = [op.argval for op in dis.get_instructions(code) if op.opname == "LOAD_GLOBAL"]
+    return [*own, *(name for names in nested for name in names)]

@@ -1,6 +1,8 @@
 """The parts that the pages of a recording and of a study share."""
 
+import base64
 import html
+import io
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -20,29 +22,12 @@ class Page:
     """A report in the making, in which all text stays text."""
 
     def __init__(self, title: str) -> None:
-        self.report = mne.Report(
-            title=title, image_format="png", img_max_width=1400, verbose="error"
-        )
+        self.report = mne.Report(title=title, verbose="error")
         self.report.add_custom_css(_STYLE)
 
     def add(self, title: str, *parts: str, section: str | None = None) -> None:
         """Add some HTML."""
         self.report.add_html("".join(parts), title, section=section, tags=())
-
-    def add_figure(
-        self, title: str, draw: Callable[..., Any], section: str, caption: Any = None
-    ) -> None:
-        """Add what ``draw`` draws or, if it cannot, its reason."""
-        import matplotlib.pyplot as plt
-
-        try:
-            with plt.ioff():
-                fig = draw(show=False)
-        except ValueError as error:
-            self.add(title, paragraphs([str(error)]), section=section)
-            return
-        self.report.add_figure(fig, title, caption=caption, section=section, tags=())
-        plt.close(fig)
 
     def add_methods(
         self,
@@ -97,6 +82,30 @@ def _settings(params: Mapping[str, Any]) -> str:
 
     pairs = ((k, "None" if v is None else spell(v)) for k, v in params.items())
     return ", ".join(f"{name} = {text}" for name, text in pairs)
+
+
+def figure_html(draw: Callable[..., Any], caption: str = "") -> str:
+    """Make HTML of what ``draw`` draws or, if it cannot, of its reason.
+
+    ``Report.add_figure`` shears a figure whose width is a hair under a whole pixel.
+    """
+    import matplotlib.pyplot as plt
+
+    try:
+        with plt.ioff():
+            fig = draw(show=False)
+    except ValueError as error:
+        return paragraphs([str(error)])
+    png = io.BytesIO()
+    fig.savefig(png, format="png", dpi=150)
+    plt.close(fig)
+    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    width, text = round(100 * fig.get_figwidth()), html.escape(caption)
+    return (
+        f'<figure class="text-center"><img class="img-fluid" src="{source}" '
+        f'width="{width}" alt="{text}">'
+        f'<figcaption class="figure-caption">{text}</figcaption></figure>'
+    )
 
 
 def paragraphs(texts: Iterable[str]) -> str:

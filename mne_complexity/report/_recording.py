@@ -6,7 +6,7 @@ import mne
 
 from .._version import __version__
 from ..results import Complexity, EpochsComplexity
-from ._page import Page, has_figure, status_html, table_html
+from ._page import Page, figure_html, has_figure, status_html, table_html
 
 
 def make_report(
@@ -38,13 +38,14 @@ def make_report(
     outputs = result._main_outputs() + ["sim_deficit"] * ("sim" in result.measures)
     page.add("Summary", result._repr_html_())
     with mne.use_log_level("warning"):
-        title = "Mean over time" if timed else "Each measure"
-        page.add_figure(title, partial(mean.plot_topomap, outputs), "Maps")
+        maps = partial(mean.plot_topomap, outputs)
+        page.add("Maps", figure_html(maps, "Means over time" * timed))
         if isinstance(result, EpochsComplexity):
-            page.add_figure("Global values", result.plot, "Time course")
+            page.add("Time course", figure_html(result.plot))
         for measure in filter(has_figure, result.measures):
             label = result._label(next(iter(result._record(measure).values)))
-            page.add_figure(label, partial(result.plot_fit, measure), "Fits")
+            fit = figure_html(partial(result.plot_fit, measure))
+            page.add(label, fit, section="Fits")
     page.add("Statuses", status_html(result.to_data_frame(), result.measures))
     table = mean.to_data_frame()
     labels = {output: result._label(output) for output in result.outputs}

@@ -114,7 +114,8 @@ class GroupTest:
         """Draw the figure that suits the analysis.
 
         Tests by channel give topomaps, or bars where the channels make no map. Pairs
-        of channels give a matrix. Global values give a dot for each person.
+        of channels give a matrix. Global values, and one or two channels, give a dot
+        for each person.
 
         Parameters
         ----------
@@ -159,4 +160,6 @@ def format_cell(cell: Any) -> str:
     """Write a cell of a table for people to read."""
     if pd.isna(cell):
         return "n/a"
-    return f"{cell:.4g}" if isinstance(cell, float) else str(cell)
+    if not isinstance(cell, float):
+        return str(cell)
+    return f"{cell:.4g}" if abs(cell) < 1 else f"{round(cell, 4):g}"

@@ -1,6 +1,7 @@
 """The figures of group analyses."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import mne
@@ -40,6 +41,8 @@ def plot_group_test(
 ) -> Figure:
     """Draw the figure that suits a test."""
     by_channel = "channel" in table
+    if by_channel and design.kind != "channels" and table["channel"].nunique() < 3:
+        by_channel, design = False, replace(design, by=[*design.by, "channel"])
     if hue is not None:
         if by_channel or design.kind != "correlation":
             raise ValueError("hue is only for a correlation of global values.")
@@ -89,6 +92,9 @@ def draw_maps(maps: Sequence[ScaledMap], axes: Any, columns: int = 4) -> Figure:
             usable = np.isfinite(positions).all(axis=1) & ~np.isnan(one.values)
             if len(np.unique(positions[usable].round(6), axis=0)) < 3:
                 _draw_bars(ax, one, from_zero=cmap != "viridis")
+                if None not in scale:
+                    ax.update_datalim([(0, end) for end in scale], updatex=False)
+                    ax.autoscale_view()
             else:
                 options: dict[str, Any] = {"vlim": scale, "cmap": cmap}
                 plot_maps(
@@ -219,9 +225,11 @@ def _draw_scatter(
 
 
 def name_cell(key: dict[str, Any]) -> str:
-    """Name a combination of conditions. Only tasks and events speak for themselves."""
+    """Name a cell of the design. Tasks, events and channels need no prefix."""
     return ", ".join(
-        literal(value if name in ("task", "condition") else f"{name} {value}")
+        literal(
+            value if name in ("task", "condition", "channel") else f"{name} {value}"
+        )
         for name, value in key.items()
         if name != "covariate"
     )

@@ -77,6 +77,9 @@ def test_a_join_and_personal_details(tmp_path, noise):
     info["subject_info"] = {"last_name": "Secretname"}
     info["experimenter"] = info["description"] = "Secretperson"
     info["device_info"] = {"type": "x", "model": "y", "serial": "Secret1", "site": "z"}
+    points = {"nasion": [0, 0.1, 0], "lpa": [-0.1, 0, 0], "rpa": [0.1, 0, 0]}
+    shape = np.eye(3) / 10
+    info.set_montage(mne.channels.make_dig_montage(**points, hsp=shape))
     for number, offset in ((1, 0), (2, 1e4)):
         parts = [noise(k, 10, 2) + k * offset for k in range(2)]
         raw = mne.concatenate_raws([mne.io.RawArray(x, info, 640) for x in parts])
@@ -91,6 +94,7 @@ def test_a_join_and_personal_details(tmp_path, noise):
     first, second = study.read_results()
     assert_allclose(first.get_data("sim"), second.get_data("sim"), rtol=1e-9)
     assert first.info["meas_date"] is first.info["file_id"] is None
+    assert (len(info["dig"]), len(first.info["dig"])) == (6, 3)
     assert len(study.warnings) and len(study.failures) == 1
     for file in study.path.rglob("*.*"):
         if file.suffix == ".h5":
@@ -173,11 +177,11 @@ def test_sleep_stages(tmp_path):
     assert counts == {"W": 1, "N1": 1, "N2": 2, "N3": 2, "REM": 1}
 
 
-def test_brainvision_with_its_positions(mirror, tmp_path):
+def test_brainvision(mirror, tmp_path):
     study = compute_bids(mirror / "tiny_bids", "sim", output=tmp_path, sfreq=250)
     (result,) = study.read_results()
     assert result.info["sfreq"] == 250
-    assert "Fp1" in result.info.get_montage().ch_names
+    assert "Fp1" in result.ch_names and "ECG" not in result.ch_names
     assert np.isfinite(result.get_data("sim")).all()
 
 

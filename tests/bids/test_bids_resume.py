@@ -116,7 +116,8 @@ def test_a_changed_function_is_noticed():
     ]
     ids = [identify(source) for source in sources]
     assert len(set(ids)) == len(sources)
-    assert ids == [identify(f"# moved down a line\n{source}") for source in sources]
+    # Neither its place in the script matters, nor a variable that it does not use.
+    assert ids == [identify(f"filter = 0\n{source}") for source in sources]
 
 
 def test_a_run_stopped_at_any_write_ends_the_same(
@@ -176,6 +177,9 @@ def test_a_corrupt_recording_fails_alone(root, serial, tables):
     assert study.failures["recording"].tolist() == [file.stem]
     assert len(study.recordings) == 5
     assert file.stem in (study.path / "group" / "failures.tsv").read_text()
+    file.write_bytes(content[:-5000])
+    with pytest.warns(RuntimeWarning, match="does not match the file size"):
+        assert compute_bids(root, "sim").recordings["duration"].min() == 21
     file.write_bytes(content)
     assert compute_bids(root, "sim").failures.empty
     assert tables(study.path) == tables(serial)

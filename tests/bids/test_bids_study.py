@@ -181,5 +181,6 @@ def test_eegmat(mirror, tmp_path, read_eegmat):
     # The padding is gone, and a high-pass that the data already had changes little.
     rest = read_study(output).select(subject="00", task="rest")
     assert rest.recordings["duration"][0] == pytest.approx(180, abs=0.1)
+    assert "Fp1" in rest.read_results()[0].info.get_montage().ch_names
     plain = read_eegmat().compute_complexity("q").get_global("q")
     assert rest.to_data_frame(scope="global")["q"][0] == pytest.approx(plain, abs=0.005)

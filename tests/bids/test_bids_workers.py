@@ -1,6 +1,7 @@
 """Local processes and a Dask cluster, with workers that die."""
 
 import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -17,6 +18,13 @@ def deadly(folder, name, times):
 
     def step(raw):
         (folder / f"worker-{os.getpid()}").touch()
+        # The first waits for a second, which comes only if they work side by side.
+        for _ in range(6000):
+            if len(list(folder.glob("worker-*"))) > 1:
+                break
+            time.sleep(0.02)
+        else:
+            raise TimeoutError("No other worker came.")
         deaths = len(list(folder.glob("death-*")))
         if raw.info["description"] == f"{name}_eeg" and deaths < times:
             (folder / f"death-{deaths}").touch()

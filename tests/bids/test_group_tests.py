@@ -162,10 +162,17 @@ def test_maps_mark_the_channels_found():
     assert fig.axes[0].images[0].get_clim() == fig.axes[1].images[0].get_clim()
 
 
-def test_two_channels_get_bars():
-    test = compare_conditions(tidy(simulate(3)[..., :2]), "y", "state")
-    bars = test.plot(show=False).axes[3].patches
-    assert_allclose([bar.get_height() for bar in bars], test.to_data_frame()["F"])
+def test_channels_that_make_no_map():
+    values = simulate(3)
+    table = tidy(values[..., :4]).assign(channel=lambda t: "depth " + t["channel"])
+    test = compare_conditions(table, "y", "state")
+    axes = test.plot(show=False).axes
+    heights = [bar.get_height() for bar in axes[3].patches]
+    assert_allclose(heights, test.to_data_frame()["F"])
+    assert axes[0].get_ylim() == axes[1].get_ylim()
+    axes = compare_conditions(tidy(values[..., :2]), "y", "state").plot(show=False).axes
+    assert axes[1].get_title().startswith("Fp2")
+    assert_allclose(axes[1].lines[-1].get_ydata(), values[:, 2, 1])
 
 
 @pytest.mark.parametrize(
