@@ -10,6 +10,7 @@ import numpy as np
 from ._checks import boolean, optional, positive
 from ._log import logger, progress_bar
 from ._sources import EpochsSource, RawSource, Source, open_source
+from ._spans import NoGoodDataError
 from ._status import warn_of_statuses
 from .measures._core.engine import Mapper, evaluate, thread_map
 from .measures._core.record import Record, join_records
@@ -161,7 +162,7 @@ def _compute_windows(
     batches = source.windows(starts, length)
     kept, records, n_samples = _run(batches, len(starts), requests, mapper)
     if not len(kept):
-        raise ValueError(
+        raise NoGoodDataError(
             f"Every window of {window:g} s touches a gap (a BAD annotation, a join, or "
             "constant or non-finite data). Try a shorter window, or none."
         )

@@ -14,6 +14,7 @@ from ._log import logger
 from ._picks import resolve_picks, warn_of_mistyped
 from ._spans import (
     AnnotatedGaps,
+    NoGoodDataError,
     dead_samples,
     dropout_samples,
     live_spans,
@@ -71,7 +72,7 @@ class Source:
     def whole(self) -> Batch:
         """Read all good spans as one epoch."""
         if not self.n_samples:
-            raise ValueError(
+            raise NoGoodDataError(
                 "There are no good data: BAD annotations cover everything. Pass "
                 "reject_by_annotation=False to use the data all the same."
             )

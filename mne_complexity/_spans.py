@@ -15,7 +15,11 @@ from .measures._core.signals import Floats, Ints
 # Every channel stands still for this many seconds in padding and dropouts.
 _DROPOUT = 0.1
 # What MNE, EEGLAB and BrainVision call the place where two recordings meet.
-_JOINS = ("edge", "bad boundary", "boundary", "new segment")
+JOINS = ("edge", "bad boundary", "boundary", "new segment")
+
+
+class NoGoodDataError(ValueError):
+    """Gaps leave nothing to compute on."""
 
 
 def dropout_samples(sfreq: float) -> int:
@@ -47,7 +51,7 @@ class AnnotatedGaps:
                 label = description.lower()
                 if reject_by_annotation and label.startswith(("bad", "edge")):
                     gaps.append((onset, onset + duration))
-                elif label.startswith(_JOINS):
+                elif label.startswith(JOINS):
                     # EEGLAB's duration is that of the data that were cut out.
                     gaps.append((onset, onset))
         self._gaps = np.array(sorted(gaps), float).reshape(-1, 2)

@@ -16,7 +16,7 @@ from typing import Any
 import mne
 
 from .._log import list_names
-from .._spans import _JOINS
+from .._spans import JOINS
 
 #: The entities of file names, and the columns that they become.
 ENTITIES = {
@@ -226,7 +226,7 @@ def _restore_joins(raw: mne.io.BaseRaw, file: Path) -> None:
     options = {"allow_maxshield": True} if file.suffix == ".fif" else {}
     own = mne.io.read_raw(file, verbose="error", **options)
     for mark in own.annotations:
-        if mark["description"].lower().startswith(_JOINS):
+        if mark["description"].lower().startswith(JOINS):
             onset = mark["onset"] - own.first_time + raw.first_time
             raw.annotations.append(onset, 0.0, "EDGE boundary")
 

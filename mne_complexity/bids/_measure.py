@@ -8,7 +8,7 @@ import numpy as np
 from .. import preprocessing
 from .._compute import compute_complexity
 from .._log import list_names, warn
-from .._spans import runs
+from .._spans import NoGoodDataError, runs
 from ..preprocessing._filter import as_annotations, set_absolute_annotations
 from ..results import Complexity, EpochsComplexity
 from ._settings import Settings
@@ -21,7 +21,6 @@ _KEPT = (
     *("line_freq", "lowpass", "nchan", "sfreq"),
 )
 _HEAD_SHAPE = mne.io.constants.FIFF.FIFFV_POINT_EXTRA
-_NO_DATA = ("There are no good data", "Every window of")
 
 
 def measure_recording(raw: mne.io.BaseRaw, settings: Settings) -> dict[Any, Result]:
@@ -51,9 +50,7 @@ def measure_recording(raw: mne.io.BaseRaw, settings: Settings) -> dict[Any, Resu
         set_absolute_annotations(raw, events + outside)
         try:
             results[condition] = compute()
-        except ValueError as error:
-            if not str(error).startswith(_NO_DATA):
-                raise
+        except NoGoodDataError:
             warn(f"The condition {condition!r} has too little good data here.")
     if not results:
         raise ValueError(

@@ -27,8 +27,9 @@ def _run(args: argparse.Namespace) -> int:
     files = plan_files(args, "demo", ["topomaps"])
     print(
         f"These data are simulated: {_SECONDS} s of {_N_CHANNELS}-channel EEG, with "
-        "slow activity at the front,\nan alpha rhythm at the back and bursts over the left "
-        "temple.\nThe first run also compiles code, which takes some seconds.",
+        "slow activity at the front,\n"
+        "an alpha rhythm at the back and bursts over the left temple.\n"
+        "The first run also compiles code, which takes some seconds.",
         flush=True,
     )
     with mne.use_log_level("warning"):

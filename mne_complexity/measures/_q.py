@@ -302,8 +302,8 @@ Q = Measure(
     ),
     note=_note,
     advice={
-        TOO_SHORT: "there are too few intervals, which takes some 20 s of EEG; use "
-        "more data, longer windows or pool=True",
+        TOO_SHORT: "there are too few intervals; it takes some 20 s of EEG (try longer "
+        "windows or pool=True), and no large artifact that moves the threshold",
         UNDEFINED: "the sampling rate is too low for the classes, or the intervals "
         "fall in just a few of them, as those of a pure tone or of wide-band noise do",
     },
