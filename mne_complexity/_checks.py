@@ -1,11 +1,11 @@
 """Checks of arguments.
 
-Each function here builds a check: ``check(name, value)`` gives the value back as a
+Most functions here build a check: ``check(name, value)`` gives the value back as a
 plain Python object, or raises an error that names the argument.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -102,6 +102,20 @@ def interval(low: float = -math.inf, high: float = math.inf) -> Check:
 def optional(inner: Check) -> Check:
     """Accept None, or whatever ``inner`` accepts."""
     return lambda name, value: None if value is None else inner(name, value)
+
+
+def results_by_label(results: Any, measure: str) -> dict[Any, list[Any]]:
+    """Read a dict of label to one result or several, all of which hold a measure."""
+    if not isinstance(results, Mapping) or not results:
+        raise ValueError("results must be a dict of labels or states to results.")
+    groups = {}
+    for label, given in results.items():
+        groups[label] = group = (
+            list(given) if isinstance(given, list | tuple) else [given]
+        )
+        if not group or not all(measure in getattr(r, "measures", ()) for r in group):
+            raise ValueError(f"{label!r} needs results that hold {measure!r}.")
+    return groups
 
 
 def _range(low: float, high: float) -> str:

@@ -1,10 +1,12 @@
 """Writing files whole or not at all."""
 
+import json
 import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 PathLike = str | os.PathLike[str]
 
@@ -34,3 +36,15 @@ def atomic_path(fname: PathLike, *, overwrite: bool) -> Iterator[Path]:
         scratch.replace(check_target(path, overwrite=overwrite))
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def write_text(file: Path, text: str) -> None:
+    """Write UTF-8 in place of any file that is there, making its folder if need be."""
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_path(file, overwrite=True) as scratch:
+        scratch.write_bytes(text.encode("utf-8", "replace"))
+
+
+def write_json(file: Path, content: dict[str, Any]) -> None:
+    """Write a JSON object, as `write_text` writes text."""
+    write_text(file, json.dumps(content, indent=2, ensure_ascii=False) + "\n")

@@ -17,7 +17,7 @@ from typing import Any
 
 from filelock import BaseFileLock, FileLock, Timeout
 
-from .._files import atomic_path
+from .._files import write_json, write_text
 from .._version import __version__
 from ._dataset import Recording, checksum
 
@@ -107,7 +107,7 @@ class Folder:
         old = read_json(file)
         write_json(file, old | description | {"Name": (description | old)["Name"]})
         if not (self.path / ".bidsignore").exists():
-            _write_text(self.path / ".bidsignore", _IGNORED)
+            write_text(self.path / ".bidsignore", _IGNORED)
 
     def check_usable(self, root: Path) -> None:
         """Refuse a folder whose files are somebody else's."""
@@ -230,14 +230,3 @@ def read_json(file: Path) -> dict[str, Any]:
     except (FileNotFoundError, ValueError):
         return {}
     return content if isinstance(content, dict) else {}
-
-
-def write_json(file: Path, content: dict[str, Any]) -> None:
-    """Write a JSON object, whole or not at all."""
-    _write_text(file, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
-
-
-def _write_text(file: Path, text: str) -> None:
-    file.parent.mkdir(parents=True, exist_ok=True)
-    with atomic_path(file, overwrite=True) as scratch:
-        scratch.write_bytes(text.encode("utf-8", "replace"))

@@ -7,14 +7,14 @@ from typing import Any
 import mne
 
 from .._checks import boolean
-from .._files import PathLike
+from .._files import PathLike, write_json
 from .._log import logger, warn
 from .._tables import write_tsv
 from ..measures._core.engine import count_jobs
 from ..measures._core.registry import MeasureNames
 from ._dataset import Dataset, Recording, checksum, choose, find_recordings
 from ._execute import check_executor, execute
-from ._folder import GROUP, Folder, read_json, write_json
+from ._folder import GROUP, Folder, read_json
 from ._participants import read_participants
 from ._settings import Preprocess, Settings, make_settings
 from ._study import Study, load_study

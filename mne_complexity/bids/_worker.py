@@ -14,11 +14,12 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._files import write_json
 from .._tables import write_tsv
 from .._version import __version__
 from ..measures._core import registry
 from ._dataset import Dataset, Recording, checksum
-from ._folder import STOPPED, Folder, write_json
+from ._folder import STOPPED, Folder
 from ._measure import Result, measure_recording
 from ._settings import Settings
 

@@ -136,7 +136,7 @@ def _connect(scheduler: str | None) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise ImportError(
-            "--scheduler needs Dask: pip install 'mne-complexity[dask]'"
+            "--scheduler needs Dask: pip install 'dask[distributed]'"
         ) from None
     if scheduler.endswith(".json") and not Path(scheduler).is_file():
         raise FileNotFoundError(f"There is no scheduler file {scheduler}.")

@@ -11,10 +11,10 @@ import mne
 import numpy as np
 from mne_bids import BIDSPath, write_raw_bids
 
-# The template by which topomaps place channels that have no position.
-MONTAGE = "spherical_1005"
-# Not MNE's own aliases, which put T5 at T9.
-_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+from .._files import write_json
+from .._montage import MONTAGE, OLD_NAMES
+from .._spans import dead_samples, runs
+
 _TEMPLATE = (
     f"Template positions (MNE-Python's {MONTAGE} montage), not measured on this "
     "participant. x points to the right ear, y to the nasion and z up."
@@ -41,22 +41,14 @@ def standard_names(labels: list[str]) -> list[str]:
 
 
 def find_padding(edf: edfio.Edf) -> mne.Annotations:
-    """Mark the constant samples that fill up the end of a file.
-
-    A filter would smear them into something that passes for a signal. They may
-    hold one level and then another, each for 0.1 s or more.
-    """
+    """Mark the constant samples that end a file, before a filter can smear them."""
     sfreq = edf.signals[0].sampling_frequency
-    data = np.array([signal.digital for signal in edf.signals])
-    changes = np.flatnonzero((data[:, 1:] != data[:, :-1]).any(axis=0)) + 1
-    end = start = data.shape[1]
-    for change in changes[::-1]:
-        if start - change < 0.1 * sfreq:
-            break
-        start = change
-    if start == end:
-        return mne.Annotations([], [], [])
-    return mne.Annotations(start / sfreq, (end - start) / sfreq, "BAD_padding")
+    data = np.array([signal.digital for signal in edf.signals], float)
+    gaps = runs(dead_samples(data[None], sfreq)[0])
+    padding = gaps[gaps[:, 1] == data.shape[1]]
+    return mne.Annotations(
+        padding[:, 0] / sfreq, np.diff(padding)[:, 0] / sfreq, "BAD_padding"
+    )
 
 
 def write_recording(
@@ -82,7 +74,7 @@ def write_recording(
         raw.set_channel_types(types, on_unit_change="ignore")
         raw.annotations.append(events.onset, events.duration, events.description)
         if positions:
-            raw.set_montage(MONTAGE, match_alias=_OLD_NAMES)
+            raw.set_montage(MONTAGE, match_alias=OLD_NAMES)
         names = enumerate(raw.annotations.count(), start=100)
         codes = {name: _EVENT_CODES.get(name, spare) for spare, name in names}
         with warnings.catch_warnings():
@@ -95,12 +87,6 @@ def write_recording(
     for fname in target.directory.glob("*_electrodes.tsv"):
         rows = fname.read_bytes().splitlines(keepends=True)
         fname.write_bytes(b"".join(row for row in rows if b"\tn/a\tn/a" not in row))
-
-
-def write_json(fname: Path, content: dict[str, Any]) -> None:
-    """Write a sidecar."""
-    text = json.dumps(content, indent=4, ensure_ascii=False)
-    fname.write_text(text + "\n", encoding="utf-8")
 
 
 def _update_json(fname: Path, entries: dict[str, Any]) -> None:

@@ -24,7 +24,7 @@ class RemoteFile(NamedTuple):
 Getter = Callable[[RemoteFile], Path]
 
 
-def read_tsv(fname: Path) -> list[Row]:
+def read_rows(fname: Path) -> list[Row]:
     """Read a table's cells as text, so that they can be written back unchanged."""
     with fname.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file, delimiter="\t", restval="n/a"))
@@ -39,7 +39,7 @@ def read_registry(name: str) -> list[RemoteFile]:
             row["hash"],
             None if row["s3_version_id"] == "n/a" else row["s3_version_id"],
         )
-        for row in read_tsv(REGISTRIES / f"{name}.tsv")
+        for row in read_rows(REGISTRIES / f"{name}.tsv")
     ]
 
 

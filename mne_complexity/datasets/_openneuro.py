@@ -4,7 +4,7 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from ._dataset import Dataset, Getter, RemoteFile, Row, read_tsv
+from ._dataset import Dataset, Getter, RemoteFile, Row, read_rows
 
 # The source's table lists everyone; the root's lists those who were fetched.
 _ALL_PARTICIPANTS = Path("sourcedata/participants.tsv")
@@ -53,7 +53,7 @@ class OpenNeuro(Dataset):
     write_shared = write_subject
 
     def participants(self, root: Path) -> list[Row]:
-        return read_tsv(root / _ALL_PARTICIPANTS)
+        return read_rows(root / _ALL_PARTICIPANTS)
 
 
 SRM_RESTING = OpenNeuro(

@@ -14,9 +14,10 @@ import mne
 import numpy as np
 from mne_bids import BIDSPath, make_dataset_description
 
+from .._files import write_json
 from .._version import __version__
-from ._convert import find_padding, standard_names, write_json, write_recording
-from ._dataset import REGISTRIES, Dataset, Getter, RemoteFile, Row, read_tsv
+from ._convert import find_padding, standard_names, write_recording
+from ._dataset import REGISTRIES, Dataset, Getter, RemoteFile, Row, read_rows
 
 _PHYSIONET = (
     "Goldberger et al. (2000). PhysioBank, PhysioToolkit, and PhysioNet: components "
@@ -290,7 +291,7 @@ class SleepEdf(PhysioNet):
         )
 
     def participants(self, root: Path) -> list[Row]:
-        return read_tsv(REGISTRIES / "sleep_edf-participants.tsv")
+        return read_rows(REGISTRIES / "sleep_edf-participants.tsv")
 
 
 _STAGES = {

@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 
 from .._files import PathLike, atomic_path
 from .._log import logger, progress_bar
-from ._dataset import Dataset, RemoteFile, Row, read_tsv
+from ._dataset import Dataset, RemoteFile, Row, read_rows
 from ._download import get_file
 
 # Raise this with any change to the names or the meaning of what a root holds.
@@ -224,7 +224,7 @@ def _listed(root: Path) -> list[Row]:
     fname = root / "participants.tsv"
     advice = "Mend it, or delete it to have it written anew."
     try:
-        rows = read_tsv(fname)
+        rows = read_rows(fname)
     except FileNotFoundError:
         return []
     except (UnicodeDecodeError, csv.Error) as error:

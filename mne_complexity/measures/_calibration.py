@@ -10,9 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import interval, number, numbers, one_of, optional, positive
+from .._checks import (
+    interval,
+    number,
+    numbers,
+    one_of,
+    optional,
+    positive,
+    results_by_label,
+)
 from .._files import PathLike, atomic_path
 from ._core.measure import Params
+from ._core.record import Record
 from ._core.signals import Floats
 
 _FORMAT = "mne-complexity psi calibration"
@@ -138,18 +147,15 @@ class PsiCalibration:
             window lengths as if D were bias. Where coupling is real, fix the range with
             ``dataclasses.replace(calibration, duration=None)``.
         """
-        if not isinstance(results, Mapping) or len(results) < 2:
+        groups = results_by_label(results, "psi")
+        if len(states := list(groups)) < 2:
             raise ValueError("results must be a dict of two or more states to results.")
-        states = list(results)
         reference = [reference] if isinstance(reference, str) else reference
         reference = states if reference is None else list(reference)
         if not reference or not set(reference) <= set(states):
             raise ValueError(f"reference must be among {states}, got {reference}.")
-        groups = [r if isinstance(r, list | tuple) else [r] for r in results.values()]
-        h, d, m = np.transpose(
-            [_components(s, g, ch_type) for s, g in zip(states, groups, strict=True)]
-        )
-        coupling, duration = _common_settings(r for group in groups for r in group)
+        h, d, m = np.transpose([_components(*pair, ch_type) for pair in groups.items()])
+        coupling, duration = _common_settings(r for g in groups.values() for r in g)
         if sigma is None:
             sigma = 0.12 if tuning == "gaussian" else np.ptp(h)
         h_opt = np.mean([h[states.index(state)] for state in reference])
@@ -321,14 +327,27 @@ def calibrated_outputs(
     }
 
 
+def scaled_components(record: Record, values: Mapping[str, Floats]) -> Floats:
+    """Give H_eff, D and M from 0 to 1, for one channel's or the global values."""
+    calibration = PsiCalibration(**record.params["calibration"])
+    window = record.shared["window"][:, 0] if record.shared else None
+    return calibration.scale(values["psi_h"], values["psi_d"], values["psi_m"], window)
+
+
+def global_components(results: Iterable[Any], ch_type: str | None) -> Floats:
+    """Give a row of scaled global components for each epoch of some results."""
+    records = [(r._record("psi"), r._one_type(ch_type)) for r in results]
+    return np.concatenate(
+        [scaled_components(r, r.globals[kind]) for r, kind in records]
+    )
+
+
 def _coupling_name(params: Params) -> str:
     return str(params["coupling"]) + ("_corrected" if params["n_surrogates"] else "")
 
 
 def _components(state: Any, results: Sequence[Any], ch_type: str | None) -> Floats:
     """Average the global H, D and M of one state's results."""
-    if not results or not all("psi" in getattr(r, "measures", ()) for r in results):
-        raise ValueError(f"The state {state!r} needs results that hold 'psi'.")
     found = np.array(
         [
             np.hstack([result.get_global(output, ch_type) for result in results])

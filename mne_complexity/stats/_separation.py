@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import number
+from .._checks import number, results_by_label
 from .._log import warn
-from ..measures._calibration import PsiCalibration
+from ..measures._calibration import PsiCalibration, global_components
 from ..measures._core.signals import Floats
 
 # Weights are sought in steps of 1 / 120, which reach halves, thirds and twentieths.
@@ -117,8 +117,7 @@ def fit_psi_weights(
     array([ True,  True,  True,  True])
     """
     floor = number(0, 1 / 3)("min_weight", min_weight)
-    if not isinstance(results, Mapping):
-        raise TypeError("results must be a dict of states to results.")
+    groups = results_by_label(results, "psi")
     high, low = ([g] if isinstance(g, str) else list(g) for g in (high, low))
     if not (high and low and {*high, *low} <= set(results)) or set(high) & set(low):
         raise ValueError(
@@ -129,11 +128,12 @@ def fit_psi_weights(
         calibration = PsiCalibration.fit(results, high, ch_type=ch_type)
     elif not isinstance(calibration, PsiCalibration):
         raise TypeError(f"calibration must be a PsiCalibration, got {calibration!r}.")
-    above, below = (
-        _finite_rows(name, _scaled(results, states, calibration, ch_type), 2)
-        for name, states in (("high", high), ("low", low))
-    )
 
+    def observations(name: str, states: Sequence[Any]) -> Floats:
+        members = [r.calibrate(calibration) for state in states for r in groups[state]]
+        return _finite_rows(name, global_components(members, ch_type), 2)
+
+    above, below = observations("high", high), observations("low", low)
     first, second = np.triu_indices(_STEPS + 1)
     shares = np.column_stack([first, second - first, _STEPS - second]) / _STEPS
     weights = floor + (1 - 3 * floor) * shares
@@ -145,27 +145,6 @@ def fit_psi_weights(
     if gap[best] <= 0:
         raise ValueError(f"No weights put the mean Ψ of {high} above that of {low}.")
     return dataclasses.replace(calibration, weights=tuple(weights[best]))
-
-
-def _scaled(
-    results: Mapping[Any, Any],
-    states: Sequence[Any],
-    calibration: PsiCalibration,
-    ch_type: str | None,
-) -> Floats:
-    """Give the scaled global H_eff, D and M of each observation of some states."""
-    alone = [dataclasses.replace(calibration, weights=tuple(w)) for w in np.eye(3)]
-    rows = []
-    for state in states:
-        group = results[state]
-        group = group if isinstance(group, list | tuple) else [group]
-        if not group or not all("psi" in getattr(r, "measures", ()) for r in group):
-            raise ValueError(f"The state {state!r} needs results that hold 'psi'.")
-        for result in group:
-            # Under a weight of 1, Ψ is that component alone.
-            columns = [result.calibrate(c).get_global("psi", ch_type) for c in alone]
-            rows.append(np.column_stack(columns))
-    return np.concatenate(rows)
 
 
 def _finite_rows(name: str, values: Floats, fewest: int) -> Floats:

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
-from scipy.stats import false_discovery_control
 
 from .._checks import integer, number, one_of, optional
 from .._log import warn
 from ..measures._core.registry import MeasureNames
 from ..measures._core.signals import Batch, Floats
 from ..simulation._surrogates import SURROGATES, surrogate_of
+from ._group_tests import control_fdr
 from ._resampling import ChannelTable, Statistic, mean_and_spread
 
 if TYPE_CHECKING:
@@ -230,9 +230,8 @@ def _judge(
     lower = (1 + (draws <= observed + tie).sum(axis=0)) / count
     p = {1: higher, -1: lower, 0: np.minimum(1, 2 * np.minimum(higher, lower))}[tail]
     p[np.isnan(observed - mean)] = np.nan
-    p_fdr = p.copy()  # a global value is one test, and stays as it is
-    tested = np.flatnonzero(np.isfinite(p[:n_channels]))
-    p_fdr[tested] = false_discovery_control(p[tested])
+    # A global value is one test, and stays as it is.
+    p_fdr = np.r_[control_fdr(p[:n_channels]), p[n_channels:]]
     return {
         "observed": observed,
         "surrogate_mean": mean,

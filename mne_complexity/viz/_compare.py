@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from .._checks import results_by_label
 from ..measures._core.record import nan_mean
 from ..measures._core.registry import get_measure
 from ._figure import finish, literal, make_panels, tidy, typeset, wrap_panels
@@ -43,14 +44,17 @@ def plot_curves(
     fig : matplotlib.figure.Figure
         The figure.
     """
-    first = next(iter(_check_results(results).values()))
+    groups = list(results_by_label(results, measure).values())
+    if max(map(len, groups)) > 1:
+        raise ValueError("results must hold one result for each label.")
+    first = groups[0][0]
     if picks is None:
         targets = [(None, first._one_type(ch_type))]
     else:
         types = first.info.get_channel_types()
         targets = [(first.ch_names[k], types[k]) for k in first._index(picks)]
     curves = [
-        [result.get_curve(measure, pick, ch_type=kind) for result in results.values()]
+        [result.get_curve(measure, pick, ch_type=kind) for (result,) in groups]
         for pick, kind in targets
     ]
     fig, panels = wrap_panels(axes, len(targets), (4.8, 3.6), most=3)
@@ -96,10 +100,7 @@ def plot_cq(
     fig : matplotlib.figure.Figure
         The figure. A dotted line marks a limit of c that some points rest on.
     """
-    groups = {
-        label: list(group) if isinstance(group, list | tuple) else [group]
-        for label, group in _check_results(results).items()
-    }
+    groups = results_by_label(results, "q")
     everyone = [result for group in groups.values() for result in group]
     if len(labels := {result._label("q") for result in everyone}) != 1:
         raise ValueError(f"The results must share one kind of q, got {sorted(labels)}.")
@@ -125,11 +126,3 @@ def plot_cq(
     ax.legend(frameon=False, fontsize="small")
     tidy(ax)
     return finish(fig, show)
-
-
-def _check_results(results: Any) -> Mapping[str, Any]:
-    if not isinstance(results, Mapping) or not results:
-        raise TypeError(
-            "results must be a dict of label to result, as in {'rest': cx}."
-        )
-    return results

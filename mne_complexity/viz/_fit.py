@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from .._status import count_statuses
-from ..measures._calibration import PsiCalibration
+from ..measures._calibration import scaled_components
 from ..measures._core.measure import Curve
 from ..measures._core.record import Record, nan_mean
 from ..measures._core.registry import get_measure
@@ -110,13 +110,6 @@ def label_curve_axes(ax: Axes, style: Curve, kind: str) -> None:
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set_ylabel(typeset(style.ylabel).format(unit=display_unit(kind)[1]))
-
-
-def scaled_components(record: Record, values: dict[str, Floats]) -> Floats:
-    """Give Ψ's H_eff, D and M on their scale of 0 to 1, for each epoch."""
-    calibration = PsiCalibration(**record.params["calibration"])
-    window = record.shared["window"][:, 0] if record.shared else None
-    return calibration.scale(values["psi_h"], values["psi_d"], values["psi_m"], window)
 
 
 def _draw_components(ax: Axes, record: Record, values: dict[str, Floats]) -> None:

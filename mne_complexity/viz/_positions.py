@@ -9,9 +9,9 @@ import mne
 import numpy as np
 
 from .._log import logger
+from .._montage import MONTAGE, OLD_NAMES
 from ..measures._core.signals import Floats
 
-_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _EARS = {"A1", "A2", "M1", "M2"}
 _REFERENCES = _EARS | {"REF", "LE", "RE", "AR", "AV", "AVG", "AVE", "CAR", "A12", "M12"}
 
@@ -58,9 +58,9 @@ def make_layout(info: mne.Info, positions: Floats, channels: list[int]) -> Layou
 
 @functools.cache
 def _template() -> dict[str, Floats]:
-    montage = mne.channels.make_standard_montage("spherical_1005")
+    montage = mne.channels.make_standard_montage(MONTAGE)
     sites = {n.upper(): p for n, p in montage.get_positions()["ch_pos"].items()}
-    return sites | {old: sites[new] for old, new in _OLD_NAMES.items()}
+    return sites | {old: sites[new] for old, new in OLD_NAMES.items()}
 
 
 def _electrodes(name: str) -> tuple[str, str | None]:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..measures._calibration import PsiCalibration
+from .._checks import results_by_label
+from ..measures._calibration import PsiCalibration, global_components
 from ..measures._core.signals import Floats
 from ._figure import finish, literal, make_panels, tidy, typeset
-from ._fit import PSI_COMPONENTS, scaled_components
+from ._fit import PSI_COMPONENTS
 
 
 def plot_psi_components(
@@ -46,14 +47,9 @@ def plot_psi_components(
     ----------
     Ugail and Howard (2025), arXiv:2512.10972, figure 1.
     """
-    if not isinstance(results, Mapping) or not results:
-        raise ValueError("results must be a dict of states to results.")
-    groups = {s: r if isinstance(r, list | tuple) else [r] for s, r in results.items()}
-    for state, group in groups.items():
-        if not group or not all("psi" in getattr(r, "measures", ()) for r in group):
-            raise ValueError(f"The state {state!r} needs results that hold 'psi'.")
-        if calibration is not None:
-            groups[state] = [result.calibrate(calibration) for result in group]
+    groups = results_by_label(results, "psi")
+    if calibration is not None:
+        groups = {s: [r.calibrate(calibration) for r in g] for s, g in groups.items()}
     used = [r.params["psi"]["calibration"] for group in groups.values() for r in group]
     if any(other != used[0] for other in used):
         raise ValueError("The results differ in their calibration. Pass one for all.")
@@ -88,12 +84,8 @@ def plot_psi_components(
 
 def _observations(state: Any, group: Any, ch_type: str | None) -> Floats:
     """Give a row of the scaled H_eff, D and M and of Ψ for each epoch that has them."""
-    rows = []
-    for result in group:
-        record = result._record("psi")
-        values = result._locate(record, None, ch_type)[1]
-        rows.append(np.column_stack([scaled_components(record, values), values["psi"]]))
-    found = np.concatenate(rows)
+    psi = np.hstack([result.get_global("psi", ch_type) for result in group])
+    found = np.column_stack([global_components(group, ch_type), psi])
     found = found[np.isfinite(found).all(axis=1)]
     if not found.size:
         raise ValueError(f"Ψ is NaN throughout the state {state!r}; see get_status.")
