@@ -11,7 +11,7 @@ from ._checks import boolean, optional, positive
 from ._log import logger, progress_bar
 from ._sources import EpochsSource, RawSource, Source, open_source
 from ._spans import NoGoodDataError
-from ._status import warn_of_statuses
+from ._status import OK, SHORT_WINDOW, warn_of_statuses
 from .measures._core.engine import Mapper, evaluate, thread_map
 from .measures._core.record import Record, join_records
 from .measures._core.registry import MeasureNames, Requests, resolve_measures
@@ -134,6 +134,12 @@ def _compute_epochs(
     _check_length(requests, source.length)
     epochs = source.inst
     _, records, n_samples = _run(source.each(), len(epochs), requests, mapper)
+    for measure in requests:
+        if measure.main in measure.length_dependent:  # these differ from their fellows
+            status = records[measure.name].status
+            status[(status == OK) & (n_samples < 0.99 * source.length)[:, None]] = (
+                SHORT_WINDOW
+            )
     timeline = Timeline(
         events=epochs.events.copy(),
         event_id=dict(epochs.event_id),

@@ -1,5 +1,6 @@
 """Choosing channels."""
 
+import functools
 import re
 from typing import Any
 
@@ -7,7 +8,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from ._log import list_names, warn
+from ._log import list_names, logger, warn
 
 _NOT_EEG = {
     "ecg": r"\bE[CK]G",
@@ -28,6 +29,8 @@ def resolve_picks(
     names = info["ch_names"]
     if isinstance(picks, slice):
         picks = range(len(names))[picks]
+    if isinstance(picks, set):
+        raise TypeError("picks must be a list, as a set has no order.")
     items = np.atleast_1d("data" if picks is None else picks)
     by_type = False
     if items.ndim > 1 or (items.size and items.dtype.kind not in "iuUO"):
@@ -49,7 +52,11 @@ def resolve_picks(
     if isinstance(exclude, str) and exclude == "bads":
         left_out = set(info["bads"] if by_type else ())
     else:
-        left_out = {exclude} if isinstance(exclude, str) else set(exclude)
+        left_out = (
+            {exclude}
+            if isinstance(exclude, str)
+            else set(() if exclude is None else exclude)
+        )
         if unknown := left_out - set(names):
             raise ValueError(
                 f"exclude must be 'bads' or channel names; there is no channel "
@@ -64,18 +71,32 @@ def resolve_picks(
     return np.array(chosen, np.intp)
 
 
+@functools.cache
+def _types() -> set[str]:
+    """Give the channel types, and MNE's names for groups of them."""
+    groups = (
+        "all",
+        "data",
+        "data_or_ica",
+        "meg",
+        "planar1",
+        "planar2",
+        "fnirs",
+        "eyetrack",
+    )
+    return {*mne.channel_indices_by_type(mne.create_info(1, 1.0)), *groups}
+
+
 def _of_type(info: mne.Info, kind: str, items: NDArray[Any]) -> list[int]:
-    try:
-        found = mne.channel_indices_by_type(info, kind)
-    except (ValueError, TypeError):
-        found = None
-    if found is None or kind in info["ch_names"]:
+    if kind not in _types() or kind in info["ch_names"]:
         missing = [item for item in items.tolist() if item not in info["ch_names"]]
+        missing = [item for item in missing if item not in _types()] or missing
         raise ValueError(
             f"picks must be all channel names or all channel types; there is no "
             f"channel {list_names(map(repr, missing))}. The channels are "
             f"{list_names(info['ch_names'], 20)}."
         )
+    found = mne.channel_indices_by_type(info, kind)
     if kind in ("data", "meg"):  # reference sensors are there to see no brain
         found.pop("ref_meg", None)
     return [int(index) for indices in found.values() for index in indices]
@@ -99,3 +120,17 @@ def warn_of_mistyped(info: mne.Info) -> None:
             f"{list_names(map(repr, found))}. Call set_channel_types({found}) first, "
             "or read an EDF file with infer_types=True."
         )
+
+
+def warn_of_projectors(info: mne.Info) -> None:
+    """Say if the data lack a projection that the user may take as applied."""
+    idle = [
+        projector["desc"]
+        for projector in info["projs"]
+        if not projector["active"]
+        and not set(projector["data"]["col_names"]).isdisjoint(info["ch_names"])
+    ]
+    if idle:
+        # MEG files come with idle projectors, but a reference is somebody's choice.
+        tell = warn if any("reference" in name for name in idle) else logger.info
+        tell(f"Not applied: {list_names(idle)}. Call apply_proj() first to use that.")

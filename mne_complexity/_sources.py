@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._checks import boolean, number, optional
-from ._log import logger
-from ._picks import resolve_picks, warn_of_mistyped
+from ._log import logger, warn
+from ._picks import resolve_picks, warn_of_mistyped, warn_of_projectors
 from ._spans import (
     AnnotatedGaps,
     NoGoodDataError,
+    channel_dropout_samples,
     dead_samples,
     dropout_samples,
     live_spans,
@@ -59,6 +60,7 @@ class Source:
         self.gaps = AnnotatedGaps(inst.annotations, self.info["ch_names"], reject)
         self.ch_types = self.info.get_channel_types()
         warn_of_mistyped(self.info)
+        warn_of_projectors(self.info)
 
     @property
     def n_samples(self) -> int:
@@ -94,7 +96,8 @@ class Source:
             edges = np.array([0, data.shape[-1]])
         lowpass = min(self.info["lowpass"] or np.inf, self.sfreq / 2)
         passband = (float(self.info["highpass"] or 0), float(lowpass))
-        return Batch(data, edges, self.sfreq, self.ch_types, passband)
+        dropout = channel_dropout_samples(self.sfreq)
+        return Batch(data, edges, self.sfreq, self.ch_types, passband, dropout)
 
 
 class RawSource(Source):
@@ -172,6 +175,8 @@ class EpochsSource(Source):
         self._unbroken = np.array(
             [s is whole or np.array_equal(s, whole) for s in self.spans]
         )
+        if cut := (~self._unbroken).sum():
+            logger.info(f"BAD annotations or joins cut into {cut} epoch(s)")
 
     @property
     def n_samples(self) -> int:
@@ -200,8 +205,30 @@ class EpochsSource(Source):
         data = np.empty((len(self.picks), len(self.onsets), self.length))
         for index, chunk in self._chunks():
             data[:, index] = chunk.swapaxes(0, 1)
+        self._warn_of_overlap(data[0])
         spans = [k * self.length + spans for k, spans in enumerate(self.spans)]
         return data.reshape(len(data), -1), np.concatenate(spans)
+
+    def _warn_of_overlap(self, epochs: Floats) -> None:
+        """Warn if pooling one channel's epochs would count many samples twice."""
+        order = np.argsort(self.onsets)
+        shifts = np.round(np.diff(self.onsets[order]) * self.sfreq).astype(int)
+        shared = np.maximum(self.length - shifts, 0)
+        if shared.sum() < 0.1 * epochs.size or shared.max() < 3:
+            return
+        # The events of an EpochsArray may be mere labels, so look at the data too.
+        k = shared.argmax()
+        end, head = epochs[order[k], shifts[k] :], epochs[order[k + 1], : shared[k]]
+        if (
+            np.isfinite(end).all()
+            and np.isfinite(head).all()
+            and (end - head).std() < 0.1 * end.std()
+        ):
+            warn(
+                f"The epochs overlap, so {shared.sum() / epochs.size:.0%} of the "
+                "pooled samples are repeats. Errors will be too small, and measures "
+                "that look for repeats too low. Use epochs that do not overlap."
+            )
 
     def each(self) -> Iterator[tuple[Ints, Batch]]:
         """Yield the epochs with their indices; one with a gap comes on its own."""

@@ -27,6 +27,11 @@ def dropout_samples(sfreq: float) -> int:
     return max(3, math.ceil(_DROPOUT * sfreq - 1e-9))
 
 
+def channel_dropout_samples(sfreq: float) -> int:
+    """Give the equal samples that make a dropout in one channel, and no mere clip."""
+    return 10 * dropout_samples(sfreq)
+
+
 class AnnotatedGaps:
     """The BAD stretches and joins among some annotations, in their own time."""
 
@@ -68,9 +73,14 @@ class AnnotatedGaps:
         return spans[spans[:, 0] < spans[:, 1]]
 
 
-def dead_samples(data: Floats, sfreq: float) -> NDArray[np.bool_]:
-    """Mark where no channel has a signal, in (n_epochs, n_channels, n_times) data."""
-    shortest = dropout_samples(sfreq)
+def dead_samples(
+    data: Floats, sfreq: float, *, alone: bool = False
+) -> NDArray[np.bool_]:
+    """Mark where no channel has a signal, in (n_epochs, n_channels, n_times) data.
+
+    With ``alone``, judge by the longer dropouts of a single channel.
+    """
+    shortest = (channel_dropout_samples if alone else dropout_samples)(sfreq)
     dead = _dead_in_channel(data[:, 0], shortest)
     for channel in range(1, data.shape[1]):
         suspects = np.flatnonzero(dead.any(axis=1))

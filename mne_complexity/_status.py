@@ -41,7 +41,8 @@ _ADVICE = {
     SHORT_WINDOW: "the spans are short; compare only with data cut the same way",
     UNDEFINED: "the measure does not exist for this signal",
     TOO_SHORT: "use more data, longer windows or pool=True",
-    FLAT: "the signal is constant; add the channel to info['bads']",
+    FLAT: "the signal is constant, or drops out for over a tenth of the time; add the "
+    "channel to info['bads'], or annotate those times as BAD",
     NON_FINITE: "the signal holds NaN or inf; annotate that stretch as BAD",
 }
 

@@ -81,10 +81,12 @@ def _read(path: Path) -> Any:
             return mne.read_epochs(path, preload=False, verbose="warning")
         try:
             return mne.io.read_raw(path, verbose="warning")
-        except TypeError:
-            if path.suffix != ".set":
-                raise
-            return mne.read_epochs_eeglab(path, verbose="warning")  # it has trials
+        except (TypeError, ValueError) as error:  # the file may hold epochs
+            if path.suffix == ".set" and "trials" in str(error):
+                return mne.read_epochs_eeglab(path, verbose="warning")
+            if "No raw data" in str(error):
+                return mne.read_epochs(path, preload=False, verbose="error")
+            raise
     except Exception as error:  # each reader fails in its own way
         raise ValueError(
             f"MNE cannot read {path}: {error or type(error).__name__}"

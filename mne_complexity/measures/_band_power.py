@@ -7,10 +7,12 @@ from numpy.typing import ArrayLike
 from scipy import fft, signal
 
 from .._checks import number, one_of
-from .._status import NARROW_BAND, OK, SHORT_WINDOW, UNDEFINED
+from .._status import OK, SHORT_WINDOW, UNDEFINED
+from ._bands import band_status
 from ._core.arrays import apply_to_array
 from ._core.measure import Estimate, Measure, Params
 from ._core.signals import Signals, display_unit
+from ._windows import SHORT_WINDOW_ADVICE, fit_windows
 
 _BANDS = {
     "delta": (1, 4),
@@ -36,8 +38,8 @@ def band_power(
     A band's power is the mean spectral density over its frequencies, upper edge
     included: delta 1-4, theta 4-8, alpha 8-12, beta1 15-25, beta2 25-35 and gamma
     35-50 Hz. Its unit is that of ``x`` squared per Hz; for MNE objects, of the display
-    unit, so µV²/Hz for EEG. A band that reaches past Nyquist, or that the recording's
-    filters leave out, is NaN.
+    unit, so µV²/Hz for EEG. A band that reaches past Nyquist, or past the
+    recording's filters, is NaN.
 
     Parameters
     ----------
@@ -77,9 +79,8 @@ def band_power(
 
 
 def _compute(signals: Signals, params: Params) -> Estimate:
-    sfreq, (low, high) = signals.sfreq, signals.passband
-    wanted = round(params["duration"] * sfreq)
-    length = min(wanted, int(signals.lengths.max()))
+    sfreq = signals.sfreq
+    length, status = fit_windows(signals, params["duration"])
     taper = signal.get_window(params["taper"], length)
     total = np.zeros((len(signals), length // 2 + 1))
     for span in signals.spans:
@@ -96,12 +97,10 @@ def _compute(signals: Signals, params: Params) -> Estimate:
     freqs = (np.arange(density.shape[1]) * sfreq / length).round(9)
     values = {}
     for name, (start, stop) in _BANDS.items():
-        recorded = stop <= sfreq / 2 and start < high and stop > low
+        recorded = band_status(signals, (start, stop)) == OK
         inside = (freqs > start) & (freqs <= stop)
         power = density[:, inside].mean(axis=1) if recorded else np.nan
         values[f"power_{name}"] = np.broadcast_to(power, len(signals))
-    narrow = low > _BANDS["theta"][0] or high < _BANDS["beta1"][1]
-    status = NARROW_BAND if narrow else SHORT_WINDOW if length < wanted else OK
     return Estimate(values | _ratios(values), status)
 
 
@@ -126,6 +125,9 @@ BAND_POWER = Measure(
     checks={"duration": number(_SHORTEST), "taper": one_of(["hann", "boxcar"])},
     min_samples=lambda sfreq, params: round(_SHORTEST * sfreq),
     combine=_combine,
-    advice={UNDEFINED: "the data do not reach from 4 to 25 Hz"},
+    advice={
+        UNDEFINED: "the data do not reach from 4 to 25 Hz",
+        SHORT_WINDOW: SHORT_WINDOW_ADVICE,
+    },
     reference="Abramov et al. (2025), Scientific Reports 15:36502",
 )

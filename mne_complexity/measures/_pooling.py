@@ -28,7 +28,9 @@ def on_spans_of(shortest: Callable[[float, Params], int], compute: Compute) -> C
             return compute(signals, params)
         kept = signals.once(_long_spans, length)
         estimate = compute(kept, params)
-        flat = screen(kept.data, kept.edges) == FLAT  # it moved only in what went
+        flat = (
+            screen(kept.data, kept.edges, 0.0, 0) == FLAT
+        )  # it moved only in the rest
         return replace(
             estimate,
             values={o: np.where(flat, np.nan, v) for o, v in estimate.values.items()},

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import signal
 
 from .._checks import integer, number, one_of
-from .._status import NARROW_BAND, OK, SHORT_WINDOW, UNDEFINED
+from .._status import NARROW_BAND, SHORT_WINDOW, UNDEFINED
 from ._calibration import (
     PsiCalibration,
     calibrated_outputs,
@@ -26,6 +26,7 @@ from ._fluctuation import fit_slope, fluctuation_sums
 from ._jit import summing_kernel
 from ._lz76 import count_phrases
 from ._ranks import order_statistics
+from ._windows import SHORT_WINDOW_ADVICE, fit_windows
 
 _SFREQ = 250.0
 _SHORTEST = 2.0
@@ -62,7 +63,7 @@ def psi(
         The sampling rate in Hz.
     duration : float
         The length of the windows in seconds, 2 or more. Every component depends on
-        it. Shorter data are used whole, with the status ``short_window``.
+        it. If no span is so long the longest is used, with the status ``short_window``.
     coupling : "mi" | "tort" | "kraskov"
         How I is estimated: mutual information in 12 by 12 bins, as in the paper;
         Tort's modulation index in 36 bins, as in the authors' later code; or mutual
@@ -113,8 +114,7 @@ def _compute(signals: Signals, params: Params) -> Estimate:
     low, high = signals.passband
     if high < _ALPHA[1]:
         return Estimate(status=UNDEFINED)
-    wanted = round(params["duration"] * signals.sfreq)
-    length = min(wanted, int(signals.lengths.max()))
+    length, status = fit_windows(signals, params["duration"])
     windows = [
         signals.data[:, start : start + length]
         for span in signals.spans
@@ -128,8 +128,8 @@ def _compute(signals: Signals, params: Params) -> Estimate:
     if low >= _ALPHA[1]:
         values["psi_m"][:] = np.nan
     window = length / signals.sfreq
-    narrow = high <= _BROAD[1] or low > _THETA[0]
-    status = NARROW_BAND if narrow else SHORT_WINDOW if length < wanted else OK
+    if high <= _BROAD[1] or low > _THETA[0]:
+        status = NARROW_BAND
     values |= _derive(values, window, params)
     return Estimate(values, status, shared={"window": np.array([window])})
 
@@ -288,8 +288,7 @@ PSI = Measure(
         UNDEFINED: "Ψ needs two channels of a type, and data that reach from below "
         "8 Hz to above 30 Hz; the components that exist are kept",
         NARROW_BAND: "gamma or theta was filtered in part; compare only like with like",
-        SHORT_WINDOW: "no span is as long as duration, and every component depends on "
-        "the window's length; compare only equal lengths",
+        SHORT_WINDOW: SHORT_WINDOW_ADVICE,
     },
     reference="Ugail and Howard (2025), arXiv:2512.10972",
 )

@@ -106,8 +106,7 @@ def annotate_artifacts(
     Returns
     -------
     annotations : mne.Annotations
-        ``BAD_artifact`` annotations. Add them with
-        ``raw.set_annotations(raw.annotations + annotations)``.
+        ``BAD_artifact`` annotations, to be used as those of :func:`annotate_gaps`.
     """
     check_raw(raw)
     return as_annotations(raw, _artifacts(raw, threshold, floor, block), "BAD_artifact")

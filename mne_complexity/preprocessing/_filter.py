@@ -14,10 +14,6 @@ from .._spans import AnnotatedGaps, dead_samples, runs
 from ..measures._core.arrays import as_real_array
 from ..measures._core.signals import Floats, Ints
 
-# One channel alone must stand still ten times as long as all together to be cut there,
-# so that clipping is filtered like any other signal.
-_ALONE = 10
-
 
 def annotate_gaps(raw: mne.io.BaseRaw) -> mne.Annotations:
     """Mark where every data channel is not finite or stands still for 0.1 s.
@@ -33,8 +29,9 @@ def annotate_gaps(raw: mne.io.BaseRaw) -> mne.Annotations:
     Returns
     -------
     annotations : mne.Annotations
-        ``BAD_gap`` annotations. Add them with
-        ``raw.set_annotations(raw.annotations + annotations)``.
+        ``BAD_gap`` annotations, for ``raw.set_annotations``. As with those of MNE's
+        functions, they can be added to ``raw.annotations`` only if the recording has a
+        ``meas_date``, or its ``first_samp`` is 0.
     """
     check_raw(raw)
     data = as_real_array(raw.get_data(resolve_picks(raw.info, None)))
@@ -150,7 +147,7 @@ def _group_by_spans(
     groups: dict[bytes, tuple[list[int], Ints]] = {}
     for k, name in enumerate(raw.ch_names):
         annotated = AnnotatedGaps(annotations, [name], True)
-        live = ~dead_samples(data[None, k : k + 1], _ALONE * sfreq)[0]
+        live = ~dead_samples(data[None, k : k + 1], sfreq, alone=True)[0]
         found = [
             start + runs(live[start:stop])
             for start, stop in annotated.spans(raw.first_time, sfreq, 0, n_times)

@@ -84,7 +84,10 @@ class BaseComplexity(PlotMixin):
 
     @property
     def n_samples(self) -> Any:
-        """The number of good samples behind each value (for each epoch, if any)."""
+        """The number of good samples of each channel (and epoch).
+
+        Measures with windows of their own, such as Ψ, use those that the windows cover.
+        """
         return self._squeeze(self._n_samples.copy())
 
     def _record(self, measure: str) -> Record:

@@ -84,11 +84,19 @@ def grand_average(results: Iterable[Complexity]) -> Complexity:
     picked = [result.copy().pick(order) for result in results]
     n_samples = np.array([result.n_samples for result in picked])
     warn_of_unequal_lengths(first.outputs, n_samples)
+    rates = np.array([result.info["sfreq"] for result in results])
+    if rates.max() > 1.001 * rates.min():
+        warn(
+            f"The sampling rates run from {rates.min():g} to {rates.max():g} Hz, and "
+            "most measures depend on the rate. Resample the data to one."
+        )
     records = {
         name: average_record(join_records([result._records[name] for result in picked]))
         for name in first.measures
     }
-    mean_length = np.round(n_samples.mean(keepdims=True)).astype(np.int64)
+    mean_length = np.round((n_samples / rates).mean(keepdims=True) * rates[0]).astype(
+        np.int64
+    )
     return Complexity(picked[0].info, records, mean_length, nave=len(results))
 
 

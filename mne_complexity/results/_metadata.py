@@ -33,6 +33,8 @@ def decode_metadata(content: dict[str, Any] | None) -> pd.DataFrame | None:
 
 def _encode(name: Any, column: pd.Series) -> dict[str, Any]:
     if isinstance(column.dtype, pd.CategoricalDtype):
+        if isinstance(column.cat.categories, pd.IntervalIndex):  # as from pandas.cut
+            column = column.cat.rename_categories(str)
         return {
             "dtype": "category",
             "categories": _encode(name, column.cat.categories.to_series()),

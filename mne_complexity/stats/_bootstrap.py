@@ -122,7 +122,9 @@ def bootstrap_ci(
     Notes
     -----
     Some measures, such as DFA and spectral entropy, depend on the length of the spans
-    and so change when the data are cut up. A warning says when that happens.
+    and so change when the data are cut up. A warning says when that happens. For
+    sample, approximate and multiscale entropy, half of the blocks are drawn without
+    replacement instead.
 
     Examples
     --------
@@ -166,13 +168,22 @@ def bootstrap_ci(
             data = np.concatenate(
                 [batch.data[..., s : s + size] for s in chosen], axis=2
             )
-            return replace(batch, data=data, edges=size * np.arange(count + 1))
+            return replace(batch, data=data, edges=size * np.arange(len(chosen) + 1))
 
         observed = statistic(batch, warn=True)
+        # A block drawn twice would match itself in measures that compare all pairs of
+        # samples. Halves, drawn without replacement, scatter as much as full draws do.
+        repeats = statistic.measure.max_samples is None
+        drawn = count if repeats else count // 2
         draws = statistic.repeat(
-            lambda own: blocks(own.choice(starts, count)), n_resamples, rng, n_jobs
+            lambda own: statistic(blocks(own.choice(starts, drawn, replace=repeats))),
+            n_resamples,
+            rng,
+            n_jobs,
         )
-        se = mean_and_spread(draws)[1] * np.sqrt(count / (count - 1))
+        se = mean_and_spread(draws)[1] * np.sqrt(
+            drawn / (count - (1 if repeats else drawn))
+        )
         se[np.isnan(observed)] = np.nan
         _warn_of_cutting(statistic, observed, statistic(blocks(starts)), se)
     reach = student.ppf((1 + confidence) / 2, count - 1) * se

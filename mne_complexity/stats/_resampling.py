@@ -50,18 +50,18 @@ class Statistic:
         overall = [found[self.output][0] for found in record.globals.values()]
         return np.r_[record.values[self.output][0], overall]
 
+    @staticmethod
     def repeat(
-        self,
-        draw: Callable[[np.random.Generator], Batch],
+        draw: Callable[[np.random.Generator], Floats],
         count: int,
         rng: Any,
         n_jobs: int | None,
     ) -> Floats:
-        """Compute it on so many draws, each with a generator of its own."""
+        """Make so many draws of it, each with a generator of its own."""
         found = []
         with thread_map(n_jobs) as mapper, progress_bar(count, "Resampling") as bar:
-            generators = np.random.default_rng(rng).spawn(count)
-            for values in mapper(lambda own: self(draw(own)), generators):
+            seeds = np.random.default_rng(rng).integers(2**63, size=count)
+            for values in mapper(draw, map(np.random.default_rng, seeds)):
                 found.append(values)
                 bar.update()
         return np.array(found)

@@ -1,7 +1,5 @@
 """Testing a measure against surrogates."""
 
-from dataclasses import replace
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import mne
@@ -9,17 +7,19 @@ import numpy as np
 
 from .._checks import integer, number, one_of, optional
 from .._log import warn
+from ..measures._core.record import nan_mean
 from ..measures._core.registry import MeasureNames
-from ..measures._core.signals import Batch, Floats
-from ..simulation._surrogates import SURROGATES, surrogate_of
+from ..measures._core.signals import Floats
+from ..simulation._surrogates import SURROGATES
 from ._group_tests import control_fdr
+from ._null_data import NullData
 from ._resampling import ChannelTable, Statistic, mean_and_spread
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# The seconds, and the largest share of a span, over which its ends are blended.
-_BLEND, _MOST_BLENDED = 0.25, 0.1
+# The draws with which IAAFT is tried on data known to be linear.
+_N_CONTROLS = 20
 
 
 class SurrogateTest(ChannelTable):
@@ -168,10 +168,10 @@ def surrogate_test(
 
     Notes
     -----
-    Fourier surrogates take a span as a loop, and would spread the step between its two
-    ends over the whole signal as noise that the data lack. So the last 0.25 s of each
-    span is first blended into its start. Data and surrogates are both measured after
-    that, and ``observed`` differs slightly from the plain result.
+    Fourier surrogates have no ties, and take a span as a loop. Either would set them
+    apart from any recording. So the data are first dithered by their quantisation step,
+    and the first and last 0.25 s of each span are blended. ``observed`` is measured
+    after that, and differs a little from the plain result.
 
     A small p rejects the null hypothesis as a whole. Artifacts and changes of state
     do that as readily as nonlinear dynamics.
@@ -198,24 +198,38 @@ def surrogate_test(
             tmax=tmax,
             reject_by_annotation=reject_by_annotation,
         )
-        batch = statistic.batch
-        if method in ("phase", "iaaft"):
-            batch = _blend_ends(batch)
+        rng, n_channels = np.random.default_rng(rng), statistic.info["nchan"]
+        usable = np.isfinite(statistic(statistic.batch, warn=True)[:n_channels])
+        null = NullData(statistic.batch, usable, method, rng)
 
-        def draw(own: np.random.Generator) -> Batch:
-            data = surrogate_of(batch.data[0], batch.edges, method, own)
-            return replace(batch, data=data[None])
+        def measured(loops: Floats) -> Floats:
+            return statistic(null.batch(loops))
 
-        observed = statistic(batch, warn=True)
-        draws = statistic.repeat(draw, n_surrogates, rng, n_jobs)
-        columns = _judge(observed, draws, tail, len(batch.ch_types))
-        if lost := (np.isfinite(observed) & np.isnan(columns["z"]))[
-            : len(batch.ch_types)
-        ].sum():
+        def control(own: np.random.Generator) -> Floats:
+            linear = null.surrogate(null.loops, own, "phase")
+            return measured(linear) - measured(null.surrogate(linear, own))
+
+        draws = statistic.repeat(
+            lambda own: measured(null.surrogate(null.loops, own)),
+            n_surrogates,
+            rng,
+            n_jobs,
+        )
+        columns = _judge(measured(null.loops), draws, tail, n_channels)
+        tested = np.flatnonzero(np.isfinite(columns["z"][:n_channels]))
+        if lost := usable.sum() - len(tested):
             warn(
                 f"z is NaN in {lost} channel(s): {statistic.output} is the same in all "
                 f"{method} surrogates, or is NaN in many of them."
             )
+        if method == "iaaft" and tested.size:
+            offsets = statistic.repeat(control, _N_CONTROLS, rng, n_jobs)
+            bias = nan_mean((nan_mean(offsets, 0) / columns["surrogate_sd"])[tested], 0)
+            if abs(bias) > 1:
+                warn(
+                    f"IAAFT gives {statistic.output} a z of about {bias:.1f} even in "
+                    "linear signals like these, so p is not valid. Use method='phase'."
+                )
     return SurrogateTest(statistic, columns, draws, method)
 
 
@@ -240,24 +254,3 @@ def _judge(
         "p": p,
         "p_fdr": p_fdr,
     }
-
-
-def _blend_ends(batch: Batch) -> Batch:
-    """Close each span into a loop, by fading its end out over its start."""
-    spans = []
-    for start, stop in pairwise(batch.edges):
-        x = batch.data[0, :, start:stop]
-        size = int(min(_BLEND * batch.sfreq, _MOST_BLENDED * x.shape[1]))
-        loop = x[:, : x.shape[1] - size].copy()
-        rows = np.isfinite(x).all(axis=1) & (x != x[:, :1]).any(axis=1)
-        loop[~np.isfinite(x).all(axis=1)] = np.nan
-        mean = x[rows].mean(axis=1, keepdims=True)
-        # A sine and a cosine keep the variance; this angle also starts and ends gently.
-        angle = (
-            np.pi / 2 * np.sin(np.pi / 2 * (np.arange(size) + 0.5) / max(size, 1)) ** 2
-        )
-        head, end = x[rows, :size] - mean, x[rows, x.shape[1] - size :] - mean
-        loop[rows, :size] = mean + np.sin(angle) * head + np.cos(angle) * end
-        spans.append(loop)
-    edges = np.cumsum([0] + [span.shape[1] for span in spans])
-    return replace(batch, data=np.hstack(spans)[None], edges=edges)

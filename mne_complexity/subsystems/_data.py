@@ -42,7 +42,7 @@ class Trajectories:
         batch = source.whole()
         self.edges, self.sfreq = batch.edges, batch.sfreq
         self.data = np.array(batch.data[0], order="C")
-        self.codes = screen(self.data, self.edges)
+        self.codes = screen(self.data, self.edges, 0.0, batch.dropout)
         self.data[self.codes != OK] = 0
         # Offsets that differ between spans would pass for memory.
         for start, stop in pairwise(self.edges):

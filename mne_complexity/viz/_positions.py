@@ -82,6 +82,9 @@ def _from_names(names: list[str]) -> Floats:
     sites = _template()
     pairs = [_electrodes(name) for name in names]
     on_scalp = [against for site, against in pairs if site in sites]
+    # A few hits are chance, as are C1 to C6 among BioSemi's A1 to D32.
+    if len(on_scalp) < len(names) / 4:
+        return np.full((len(names), 3), np.nan)
     # A second electrode that most channels share is their reference.
     common, count = Counter(on_scalp).most_common(1)[0] if on_scalp else (None, 0)
     referential = count > len(on_scalp) / 2

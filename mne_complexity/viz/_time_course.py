@@ -35,6 +35,11 @@ def plot_time_course(
     order = np.argsort(result.times)
     middles = result.times[order] + result.duration / 2
     unit, seconds = ("h", 3600) if middles[-1] > 7200 else ("s", 1)
+    label = f"Time ({unit})"
+    counted = np.ptp(middles) * result.info["sfreq"] <= np.ptp(result.selection) + 0.5
+    if counted and len(result) > 1 and result._timeline.first_time is None:
+        # An EpochsArray's default events count the epochs, and tell no time.
+        middles, seconds, label = result.selection[order].astype(float), 1, "Epoch"
     # The line breaks where windows were dropped.
     breaks = np.flatnonzero(np.diff(result.selection[order]) != 1) + 1
 
@@ -70,7 +75,7 @@ def plot_time_course(
         ax.set_ylabel(typeset(result._label(name)))
         ax.ticklabel_format(axis="y", useOffset=False)
         tidy(ax)
-    panels[-1].set_xlabel(f"Time ({unit})")
+    panels[-1].set_xlabel(label)
     if picks is None or len(index) <= _MOST_IN_LEGEND:
         panels[0].legend(
             loc="lower right",

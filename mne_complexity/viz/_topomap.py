@@ -90,6 +90,10 @@ def plot_maps(
     ``options`` are ``vlim``, ``cmap``, ``colorbar``, ``show_names`` and those of
     :func:`mne.viz.plot_topomap`.
     """
+    if np.shape(vlim := options.get("vlim", (None, None))) != (2,):
+        raise ValueError(
+            f"vlim must be two values, each a number or None; got {vlim!r}."
+        )
     infos = {id(one.info): one.info for one in maps}
     positions = {key: locate_channels(info) for key, info in infos.items()}
     plans = [_plan(one, positions[id(one.info)]) for one in maps]

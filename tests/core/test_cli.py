@@ -68,9 +68,9 @@ def test_windows_of_too_few_channels_for_a_map(recording, tmp_path, capsys):
 
 def test_epochs_file(recording):
     epochs = mne.make_fixed_length_epochs(recording, 2, preload=True)
-    epochs.save("a-epo.fif", fmt="double")
-    assert main(["run", "a-epo.fif", "-m", "q", "--pool"]) == 0
-    assert_same(read_complexity("a-epo_complexity.h5"), compute(epochs, "q", pool=True))
+    epochs.save("a.fif", fmt="double", verbose="error")
+    assert main(["run", "a.fif", "-m", "q", "--pool"]) == 0
+    assert_same(read_complexity("a_complexity.h5"), compute(epochs, "q", pool=True))
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,24 @@ def test_mistyped_channels_get_one_warning():
     assert len(caught) == 1 and caught[0].filename == __file__
 
 
+def test_channels_of_very_different_sizes_are_not_flat():
+    result = as_raw(X[0] * [[1], [1], [1e-13]]).compute_complexity("sim")
+    assert result.get_data("sim") == pytest.approx(plain.sim(X[0]))
+
+
+def test_a_reference_that_was_not_applied_is_warned_of():
+    raw = as_raw(X).set_eeg_reference(projection=True)
+    with pytest.warns(RuntimeWarning, match="apply_proj"):
+        raw.compute_complexity("sim")
+    assert np.isfinite(raw.apply_proj().compute_complexity("sim").get_global("sim"))
+
+
+def test_pooling_epochs_that_overlap_is_warned_of():
+    epochs = mne.make_fixed_length_epochs(as_raw(X), 4, overlap=3)
+    with pytest.warns(RuntimeWarning, match="73% of the pooled"):
+        epochs.compute_complexity("sim", pool=True)
+
+
 def test_annotation_of_one_channel():
     raw = as_raw(X).set_annotations(mne.Annotations(5, 2, "BAD", ch_names=[["Fp1"]]))
     assert raw.compute_complexity("sim", picks=[1, 2]).n_samples == 10_000
@@ -188,7 +206,11 @@ def test_gaps_inside_epochs():
     epochs = mne.make_fixed_length_epochs(raw, 10, reject_by_annotation=False)
     result = compute(epochs, ["sim", "de", "q"])
     assert result.n_samples.tolist() == [2500, 2400, 2250, 0]
-    assert set(result.get_status("sim")[3]) == {"too_short"}
+    assert result.get_status("sim")[:, 0].tolist() == [
+        "ok",
+        *["short_window"] * 2,
+        "too_short",
+    ]
     for k in range(3):
         alone = compute(raw, "de", tmin=10 * k, tmax=10 * k + 9.996)
         assert result.get_data("de")[k] == pytest.approx(alone.get_data("de"))
@@ -231,6 +253,8 @@ def test_lazy_epochs_that_drop_on_load():
         ({"measures": {"q": 1.1}}, "must be a dict"),
         ({"picks": ["Fp1", "Xx"]}, "no channel 'Xx'"),
         ({"picks": "mag"}, "picks"),
+        ({"picks": ["eeg", "gard"]}, "no channel 'gard'"),
+        ({"picks": {"Fp1"}}, "a set"),
         ({"picks": [9]}, "indices below 4"),
         ({"picks": [0, 0]}, "twice"),
         ({"picks": []}, "no channel"),

@@ -59,6 +59,12 @@ def test_offset(name):
     [
         (np.s_[:], 0, "flat"),
         (np.s_[:], 0.013, "flat"),
+        (
+            np.s_[:],
+            3e-21 * np.random.default_rng(0).normal(size=7500),
+            "flat",
+        ),  # filtered
+        (np.s_[1000:2000], 1e-5, "flat"),
         (99, np.nan, "non_finite"),
         (0, np.inf, "non_finite"),
         (-1, -np.inf, "non_finite"),

@@ -2,6 +2,7 @@ import dataclasses
 import json
 from pathlib import Path
 
+import mne
 import numpy as np
 import pandas as pd
 import plain
@@ -128,6 +129,18 @@ def test_short_spans_are_used_whole_with_the_range_of_d_scaled():
     asked = as_raw(x).compute_complexity({"psi": {"duration": 4, "calibration": fixed}})
     assert set(pooled.get_status("psi")) == {"short_window"}
     assert pooled.get_data("psi") == pytest.approx(asked.get_data("psi"))
+
+
+@pytest.mark.parametrize("name", ["psi", "band_power"])
+def test_windows_that_cover_little_of_the_data_are_marked(name):
+    raw = as_raw(eeg(3, 60)).set_annotations(
+        mne.Annotations(np.arange(13, 59, 4), 0.2, "BAD")
+    )
+    with pytest.warns(RuntimeWarning, match="cover under half"):
+        assert set(raw.compute_complexity(name).get_status(name)) == {"short_window"}
+    assert set(raw.compute_complexity({name: {"duration": 3}}).get_status(name)) == {
+        "ok"
+    }
 
 
 def test_a_channel_is_left_out_of_windows_in_which_it_stands_still():

@@ -6,6 +6,8 @@ import pytest
 from scipy import signal
 from signals import as_epochs, as_raw, compute, eeg, statuses_expected
 
+from mne_complexity import register_measure
+from mne_complexity.measures._core import registry
 from mne_complexity.simulation import make_surrogate
 from mne_complexity.stats import bootstrap_ci, surrogate_test
 
@@ -86,12 +88,49 @@ def test_detects_a_nonlinear_map(method):
     assert len(marked[0].get_xdata()) == (test.p_fdr <= 0.05).sum() < 3
 
 
-def test_what_the_surrogates_keep_is_no_finding():
-    with pytest.warns(RuntimeWarning, match="same in all phase surrogates"):
-        test = surrogate_test(
-            as_raw(eeg(2, 8)), "spectral_entropy", n_surrogates=19, rng=0
-        )
+def test_what_the_surrogates_keep_is_no_finding(monkeypatch):
+    monkeypatch.setattr(registry, "_added", {})
+    register_measure("spread", lambda spans, sfreq: spans[0].std())
+    with pytest.warns(RuntimeWarning, match="same in all shuffle surrogates"):
+        test = surrogate_test(as_raw(eeg(2, 8)), "spread", method="shuffle", rng=0)
     assert (test.p == 1).all() and np.isnan(test.z).all()
+
+
+def test_quantisation_and_smoothness_are_no_finding():
+    noise = signal.lfilter(
+        [1], [1, -0.95], np.random.default_rng(0).normal(size=(20, 3000))
+    )
+    x = signal.sosfilt(signal.butter(8, 40, fs=500, output="sos"), noise)[:, 800:]
+    smooth, stepped = as_raw(x, 500), as_raw(np.round(30 * x / x.std()), 500)
+    options = {"n_surrogates": 19, "rng": np.random.RandomState(0)}
+    assert abs(surrogate_test(stepped, "perm_entropy", **options).z.mean()) < 0.7
+    assert (
+        abs(surrogate_test(smooth, "hjorth", method="iaaft", **options).z.mean()) < 0.7
+    )
+    with pytest.warns(RuntimeWarning, match="even in linear signals"):
+        surrogate_test(
+            stepped, "perm_entropy", method="iaaft", picks=[0, 1, 2, 3], **options
+        )
+
+
+def test_measures_keep_their_windows():
+    raw = as_raw(eeg(3, 24))
+    test = surrogate_test(raw, "psi", output="psi_h", n_surrogates=19, rng=0)
+    assert test.observed == pytest.approx(
+        raw.compute_complexity("psi").get_data("psi_h"), abs=0.01
+    )
+
+
+def test_a_repeated_block_does_not_widen_sample_entropys_interval():
+    interval = bootstrap_ci(
+        as_raw(independent(40, 20)), "sample_entropy", n_resamples=30, rng=0
+    )
+    scatter = (
+        compute(as_raw(independent(300, 20)), "sample_entropy")
+        .get_data("sample_entropy")
+        .std()
+    )
+    assert interval.se.mean() == pytest.approx(scatter, rel=0.25)
 
 
 def test_seed_decides_and_threads_do_not():

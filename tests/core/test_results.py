@@ -152,6 +152,10 @@ def test_grand_average():
     longer = as_raw(eeg(4, 40))
     with pytest.warns(RuntimeWarning, match="sim_deficit"):
         grand_average([first, longer.compute_complexity(["q", "sim"])])
+    with pytest.warns(RuntimeWarning, match="from 250 to 500 Hz"):
+        assert "22.5 s" in repr(
+            grand_average([first, compute(as_raw(eeg(4, 15, 500), 500), ["q", "sim"])])
+        )
     with pytest.raises(ValueError, match="differ in q"):
         grand_average([first, longer.compute_complexity({"q": {"h": 1.2}, "sim": {}})])
 

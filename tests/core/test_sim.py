@@ -70,7 +70,7 @@ def test_placing_covers_the_true_exponent_and_admits_doubt(reference):
     assert ((table.exponent_low <= 1) & (table.exponent_high >= 1)).mean() > 0.88
     assert (table.verdict == "undecided").mean() > 0.85
     rng = np.random.default_rng(0)
-    bursts = rng.normal(size=9080) * (np.arange(9080) % 2000 < 500)
+    bursts = rng.normal(size=9080) * (0.01 + (np.arange(9080) % 2000 < 500))
     steep = colored_noise(2, (20, 9080), rng=rng)
     odd = reference.place(
         as_raw([bursts, steep[measures.sim(steep).argmax()]]).compute_complexity("sim")

@@ -2,7 +2,7 @@ import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pytest
-from signals import as_raw, compute, eeg
+from signals import as_epochs, as_raw, compute, eeg
 
 from mne_complexity import stats, viz
 from mne_complexity.diffusion import alpha_packets
@@ -84,6 +84,7 @@ def test_colours_span_the_values_and_h_is_shown():
         (["EEG Fpz-Cz", "EEG Pz-Oz"], 30, "too few"),
         (["Cz"], 30, "too few"),
         (["a", "b", "c"], 30, "set_montage"),
+        (mne.channels.make_standard_montage("biosemi128").ch_names, 30, "set_montage"),
         (["Fz", "C3", "C4"], 3, "too short"),
     ],
 )
@@ -160,6 +161,12 @@ def test_time_course_breaks_at_gaps():
     times, values = result.plot().axes[0].lines[0].get_data()
     np.testing.assert_array_equal(times, [2.5, 7.5, np.nan, 17.5, 22.5, 27.5])
     assert values[0] == result.get_global("sim")[0]
+    counted = (
+        as_epochs(X[:3].reshape(3, 3, -1)).compute_complexity("sim").plot().axes[0]
+    )
+    assert counted.get_xlabel() == "Epoch" and counted.lines[
+        0
+    ].get_xdata().tolist() == [0, 1, 2]
     assert len(result.plot(picks=["Fp1", "C3"]).axes[0].lines) == 2
 
 

@@ -62,7 +62,8 @@ def test_arrays_without_info(epochs):
 def test_projectors_are_not_applied_to_arrays(epochs):
     info = epochs.copy().set_eeg_reference(projection=True).info
     data = epochs.get_data(exclude=())
-    found = ComplexityFeatures("katz_fd", info).fit_transform(data.copy())
+    with pytest.warns(RuntimeWarning, match="Not applied"):
+        found = ComplexityFeatures("katz_fd", info).fit_transform(data.copy())
     assert_allclose(found, measures.katz_fd(data[:, :2]))
 
 

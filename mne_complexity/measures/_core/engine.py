@@ -58,7 +58,8 @@ def evaluate(
     advance: Callable[[float], Any] = lambda share: None,
 ) -> dict[str, Record]:
     """Compute measures on a batch, telling ``advance`` of each share that is done."""
-    from .screen import screen  # here, so that importing the package spares numba
+    # Here, so that importing the package spares numba.
+    from .screen import rounding_floor, screen
 
     n_epochs, n_channels, n_times = batch.data.shape
     rows = np.require(batch.data, np.float64, ["C", "W"])
@@ -71,16 +72,22 @@ def evaluate(
         if longest >= max(MIN_SAMPLES, measure.min_samples(batch.sfreq, params))
     ]
     groups = channels_by_type(batch.ch_types)
+    some = rows[:n_channels, :: 1 + n_times // 32]
+    floors = {
+        kind: rounding_floor(some[index]) if able and batch.dropout else 0.0
+        for kind, index in groups.items()
+    }
 
     def run(measures: list[Measure], block: Ints, inner: Mapper = map) -> Any:
         first, stop = block.item(0), block.item(-1) + 1
         data = rows[first:stop] if stop - first == len(block) else rows[block]
-        screened = screen(data, batch.edges)
+        kind = batch.ch_types[first % n_channels]
+        screened = screen(data, batch.edges, floors[kind], batch.dropout)
         signals = Signals(
             data[screened == OK] if np.count_nonzero(screened) else data,
             batch.edges,
             batch.sfreq,
-            batch.ch_types[first % n_channels],
+            kind,
             batch.passband,
             inner,
         )

@@ -42,6 +42,9 @@ class Batch:
     ch_types: Sequence[str]
     #: The frequencies that were recorded, in Hz.
     passband: tuple[float, float]
+    #: So many equal samples in one channel are a dropout. It is 0 for plain arrays,
+    #: whose rate may be unknown and whose rows need not be of one size.
+    dropout: int = 0
 
 
 @dataclass
