@@ -65,7 +65,7 @@ study.compare("psi_h", "task", correction="cluster", rng=0).plot()
 # Global q is a fit to the intervals of all channels. The paper found it above the mean
 # of the channels' own q (its Table 1).
 
-study.compare_global("q")
+study.compare_global_to_mean("q")
 
 # %%
 # Which channels differ from which (its Figures 5 and 6)? A column is red where that

@@ -45,7 +45,7 @@ class AnalysesMixin:
         factor : str
             ``"task"``, ``"condition"``, ``"session"`` or a participants' column.
         levels : list | None
-            The values of ``factor`` to compare, in order. None means all.
+            The values of ``factor`` to compare, in order. None means all, sorted.
         scope : "channel" | "global"
             Test each channel, or the global value.
         by : str | list of str | None
@@ -65,12 +65,16 @@ class AnalysesMixin:
         """
         factor, rows = self._column(factor), self._rows(scope, ch_type, [output])
         by = self._by(by, rows, factor)
+        if (
+            levels is None and factor != "condition"
+        ):  # the sign is not the first person's
+            levels = levels_of(rows[factor].dropna().sort_values(kind="stable"))
         test = stats.compare_conditions(
             rows, output, factor, levels=levels, by=by, info=self._info(rows), **options
         )
         return self._annotate(test, [output])
 
-    def compare_global(
+    def compare_global_to_mean(
         self: Any, output: str, *, by: Names = None, ch_type: str | None = None
     ) -> "stats.GroupTest":
         """Test the global value against the mean of the channels, with a paired t test.
@@ -219,7 +223,7 @@ class AnalysesMixin:
             raise ValueError(
                 f"There is nothing to plot, as {output} is NaN throughout."
             )
-        self._cautions(rows, [output])
+        self._cautions(rows, [output], by)
         means, titles = [], []
         for key, _ in split(rows, by):
             own = rows_of(people, key)
@@ -298,7 +302,9 @@ class AnalysesMixin:
         channels = {"chs": chs, "ch_names": [ch["ch_name"] for ch in chs]}
         return mne.Info.from_json_dict(content | channels | {"nchan": len(chs)})
 
-    def _cautions(self: Any, rows: pd.DataFrame, outputs: Sequence[str]) -> list[str]:
+    def _cautions(
+        self: Any, rows: pd.DataFrame, outputs: Sequence[str], apart: Sequence[str]
+    ) -> list[str]:
         """Warn of what makes recordings differ by itself, and give the messages."""
         parts = [part for name in outputs for part in self._parts(name)]
         with (
@@ -314,6 +320,19 @@ class AnalysesMixin:
                 f"The recordings have different sampling rates ({rates} Hz), and most "
                 "measures depend on the rate. Compute the study with one sfreq."
             )
+        for name in ("acquisition", "processing", "recording_label", "description"):
+            cells = [c for c in ("subject", "session", "task", "run") if c in rows]
+            if (
+                name in rows
+                and name not in apart
+                and (
+                    rows.groupby(cells, dropna=False)[name].nunique(dropna=False) > 1
+                ).any()
+            ):
+                messages.append(
+                    f"Recordings that differ in {name} are averaged for some people. "
+                    f"Choose with select({name}=...) or by='{name}'."
+                )
         for message in messages:
             warn(message)
         return messages
@@ -322,11 +341,16 @@ class AnalysesMixin:
         """Give a test the outputs' labels, and notes on the data behind it."""
         design, rows = test._design, test._design.rows
         design.labels |= {name: self._label(name) for name in outputs}
-        design.notes += self._cautions(rows, outputs)
+        design.notes += self._cautions(rows, outputs, [*design.by, design.factor])
         parts = {part for name in outputs for part in self._parts(name)}
         channels = self._tables["channel"]
         used = channels["result"].isin(rows["result"])
         channels = channels[used & channels["ch_type"].isin(rows["ch_type"])]
+        factor = design.factor if design.factor in self._context() else None
+        if "channel" not in rows:
+            valued = channels.dropna(subset=list(parts))
+            design.notes += _note_on_channels(rows, valued, factor)
+        design.notes += _note_on_lengths(rows, factor)
         for measure, own in self._outputs.items():
             status = channels[f"{measure}_status"]
             if parts & set(own) and (status != "ok").any():
@@ -335,3 +359,36 @@ class AnalysesMixin:
         if self._failures:
             design.notes.append(f"Recordings without a result: {len(self._failures)}.")
         return test
+
+
+def _note_on_channels(
+    rows: pd.DataFrame, channels: pd.DataFrame, factor: str | None
+) -> list[str]:
+    """Say if global values rest on different channels; warn if that goes by level."""
+    present = pd.crosstab(channels["result"], channels["channel"]) > 0
+    if present.to_numpy().all():
+        return []
+    note = (
+        "The global values rest on different channels, as some recordings lack "
+        f"{list_names(present.columns[~present.all()])}."
+    )
+    if factor is not None:
+        levels = rows.drop_duplicates("result").set_index("result")[factor]
+        shares = present.groupby(levels).mean()
+        if (shares.max() - shares.min()).max() > 0.5:
+            note += f" That goes with {factor}, and can pass for an effect. Use picks."
+            warn(note)
+    return [note]
+
+
+def _note_on_lengths(rows: pd.DataFrame, factor: str | None) -> list[str]:
+    if factor is None:
+        return []
+    seconds = (rows["n_samples"] / rows["sfreq"]).groupby(rows[factor]).median()
+    if seconds.max() < 1.2 * seconds.min():
+        return []
+    return [
+        f"By {factor}, the median length runs from {seconds.min():.0f} to "
+        f"{seconds.max():.0f} s. Every measure has a small bias that depends on the "
+        "length, q and sim_deficit too. Make them equal with tmax or window."
+    ]

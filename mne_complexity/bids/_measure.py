@@ -23,7 +23,9 @@ _KEPT = (
 _HEAD_SHAPE = mne.io.constants.FIFF.FIFFV_POINT_EXTRA
 
 
-def measure_recording(raw: mne.io.BaseRaw, settings: Settings) -> dict[Any, Result]:
+def measure_recording(
+    raw: mne.io.BaseRaw, settings: Settings, *, name_events: bool
+) -> dict[Any, Result]:
     """Give a result for each condition that has data; without conditions, for None."""
     options = settings.parameters
     raw = _prepare(raw, settings)
@@ -42,10 +44,13 @@ def measure_recording(raw: mne.io.BaseRaw, settings: Settings) -> dict[Any, Resu
     if options["conditions"] is None:
         return {None: compute()}
     results, events = {}, raw.annotations.copy()
+    taken, twice = np.zeros((2, raw.n_times), bool)
     for condition in options["conditions"]:
         inside = _samples_of(raw, events, condition, options["event_window"])
         if not inside.any():
             continue
+        twice |= taken & inside
+        taken |= inside
         outside = as_annotations(raw, runs(~inside), "BAD_other", absolute=True)
         set_absolute_annotations(raw, events + outside)
         try:
@@ -53,9 +58,17 @@ def measure_recording(raw: mne.io.BaseRaw, settings: Settings) -> dict[Any, Resu
         except NoGoodDataError:
             warn(f"The condition {condition!r} has too little good data here.")
     if not results:
+        names = list_names(sorted(set(events.description)), 12) or "none"
+        grid = " Windows lie on one grid, and must fall wholly within a condition."
         raise ValueError(
-            f"There are no good data for {list_names(options['conditions'])}. The "
-            f"events here: {list_names(sorted(set(events.description)), 12) or 'none'}."
+            f"There are no good data for {list_names(options['conditions'])}."
+            + grid * bool(options["window"] and taken.any())
+            + f" The events here: {names}." * name_events
+        )
+    if options["event_window"] and twice.sum() > 0.1 * taken.sum():
+        warn(
+            f"With this event_window, {twice.sum() / taken.sum():.0%} of the time "
+            "is in two conditions."
         )
     return results
 

@@ -14,7 +14,7 @@ from .._log import list_names, warn
 from ._dataset import match_label
 
 _ID = "participant_id"
-_MISSING = {"", "n/a", "na", "nan", "#n/a", "null", "-", "."}
+_MISSING = {"", "n/a", "na", "nan", "#n/a", "null"}
 _NUMBER = re.compile(r"[+-]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # A comma before three digits may mark thousands.
 _DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d{1,2}|\d{4,}))", re.ASCII)
@@ -124,6 +124,10 @@ def _tidy(name: str, cells: list[str | None]) -> list[str | None]:
     values = {cell for cell in cells if cell is not None}
     if name in ("sex", "gender"):
         return [cell and _SEXES.get(cell.lower(), cell) for cell in cells]
+    # Among numbers these stand for nothing. Among + and ++, - is a value.
+    if any(map(_NUMBER.fullmatch, values)):
+        cells = [None if cell in ("-", ".") else cell for cell in cells]
+        values -= {"-", "."}
     numbers = {
         v: unicodedata.normalize("NFKC", v).replace("\u2212", "-") for v in values
     }

@@ -103,7 +103,7 @@ class _Section:
                 run = partial(study.correlate, output, others, scope=scope)
                 self._add_test(f"Covariates, {where}", f"correlate_{scope}", run)
         if output == "q":
-            run = partial(study.compare_global, output)
+            run = partial(study.compare_global_to_mean, output)
             self._add_test("Global against channel mean", "global_against_mean", run)
 
     def _means(self, factor: str | None) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import mne
 
 from .._checks import boolean
 from .._files import PathLike, write_json
-from .._log import logger, warn
+from .._log import list_names, logger, warn
 from .._tables import write_tsv
 from ..measures._core.engine import count_jobs
 from ..measures._core.registry import MeasureNames
@@ -160,6 +160,9 @@ def compute_bids(
             study = whole if same else load_study(folder, chosen)
         study._warn_of_failures()
         _pass_on_warnings(study, todo)
+        seen = set(study.recordings.get("condition", ()))
+        if seen and (absent := sorted(set(settings.parameters["conditions"]) - seen)):
+            warn(f"No recording has good data for {list_names(map(repr, absent))}.")
     return study
 
 
@@ -175,7 +178,12 @@ def _plan(
     old = read_json(folder.path / "study.json")
     same = old.get("SettingsID") == settings.id
     if old and not same:
-        logger.info("The parameters or the version have changed: earlier results lapse")
+        before = old.get("Parameters", {})
+        changed = [k for k, v in settings.parameters.items() if before.get(k) != v]
+        logger.warning(
+            f"Changed since the last run: {', '.join(changed) or 'the version'}. Its "
+            "results are replaced, or drop out of the tables."
+        )
     earlier = {Recording(path) for path in old["Recordings"]} if same else set()
     wanted, members, todo, outdated = set(chosen), [], [], []
     for recording in found:

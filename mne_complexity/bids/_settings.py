@@ -123,8 +123,8 @@ def _identify(function: Any) -> dict[str, str]:
 def _contents(item: Any, seen: list[Any], module: str | None = None) -> Any:
     """Spell out an object in a way that is the same in every Python session.
 
-    A function is its code and the values that it uses. Functions of its own module are
-    followed, and those of libraries only named.
+    A function is its code and the values that it uses. Functions and classes of its own
+    module are followed, and those of libraries only named.
     """
     import joblib
 
@@ -143,7 +143,16 @@ def _contents(item: Any, seen: list[Any], module: str | None = None) -> Any:
     if isinstance(item, functools.partial):
         return inner(item.func, item.args, item.keywords)
     if isinstance(item, types.MethodType):
-        return inner(item.__func__, getattr(item.__self__, "__dict__", None))
+        module = module or item.__func__.__module__
+        owner = item.__self__
+        return inner(item.__func__, getattr(owner, "__dict__", None), type(owner))
+    if isinstance(item, type) and item.__module__ == module:
+        members = {k: v for k, v in vars(item).items() if k[:2] != "__" or callable(v)}
+        return inner(members, item.__bases__)
+    if isinstance(item, property):
+        return inner(item.fget)
+    if not isinstance(item, types.ModuleType | type) and hasattr(item, "__wrapped__"):
+        return inner(item.__wrapped__)
     if isinstance(item, types.ModuleType | types.FunctionType | type):
         return item.__name__
     if isinstance(item, Mapping):
@@ -156,6 +165,8 @@ def _contents(item: Any, seen: list[Any], module: str | None = None) -> Any:
         return item
     if callable(item) and isinstance(item.__call__, types.MethodType):
         return inner(item.__call__)
+    if type(item).__module__ == module and hasattr(item, "__dict__"):
+        return inner(vars(item), type(item))
     try:
         return joblib.hash(item)
     except Exception:  # whatever cannot be pickled, such as an open file

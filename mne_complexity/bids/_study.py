@@ -1,7 +1,7 @@
 """The results of a study, as tables."""
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,7 +14,7 @@ from .._log import list_names, warn
 from .._tables import html_table, read_tsv, text_table
 from ..measures._calibration import PsiCalibration
 from ._analyses import AnalysesMixin
-from ._dataset import ENTITIES, Recording
+from ._dataset import ENTITIES, Recording, match_label
 from ._folder import Folder
 from ._participants import with_types
 from ._results import ResultsMixin
@@ -56,12 +56,8 @@ class Study(AnalysesMixin, ResultsMixin):
         self._folder, self._manifest, self._expected = folder, manifest, expected
         self._calibration: PsiCalibration | None = None
         self._outputs: dict[str, dict[str, str]] = manifest["Outputs"]
-        # A column named like one of the tables' own gets out of its way.
-        taken = {*_RESERVED, *self.outputs, *(f"{m}_status" for m in self.measures)}
-        names = {name: f"participant_{name}" for name in taken}
-        participants = participants.rename(
-            columns=names | {"participant_id": "subject"}
-        )
+        names = participant_columns(participants.columns, self._outputs)
+        participants = participants.set_axis(names, axis=1)
         present = {recording.entities["subject"] for recording in expected}
         kept = participants["subject"].isin(present)
         self.participants = participants[kept].reset_index(drop=True)
@@ -182,6 +178,9 @@ class Study(AnalysesMixin, ResultsMixin):
     def _context(self) -> pd.DataFrame:
         """Give all that is known of each result but its values."""
         people = self.participants.set_index("subject")
+        if people.index.has_duplicates:
+            twice = people.index[people.index.duplicated()].unique()
+            raise ValueError(f"participants has several rows for {list_names(twice)}.")
         context = self._results[self._keys].join(people, on="subject")
         return context.join(self._results[["sfreq", "n_samples"]])
 
@@ -206,8 +205,14 @@ class Study(AnalysesMixin, ResultsMixin):
         context, study = self._context(), copy.copy(self)
         keep = np.ones(len(context), bool)
         for name, given in wanted.items():
+            name = name if name in context else name.lower()
             column = context[one_of(context.columns)("The keyword", name)]
             values = list(given) if pd.api.types.is_list_like(given) else [given]
+            if key := next((k for k, v in ENTITIES.items() if v == name), None):
+                known = column.dropna().unique().tolist()
+                values = [
+                    m for v in values for m in match_label(str(v), key, known) or [v]
+                ]
             if unknown := [value for value in values if not (column == value).any()]:
                 raise ValueError(
                     f"No finished recording has {name} {unknown[0]!r}. There are "
@@ -282,7 +287,8 @@ class Study(AnalysesMixin, ResultsMixin):
             self._results[c].nunique() for c in ("recording", "subject")
         )
         return (
-            f"Study | {finished} recordings of {people} people, "
+            f"Study | {finished} recording{'s' * (finished != 1)} of {people} "
+            f"{'person' if people == 1 else 'people'}, "
             f"{len(self._failures)} failed"
         )
 
@@ -292,6 +298,18 @@ class Study(AnalysesMixin, ResultsMixin):
 
     def _repr_html_(self) -> str:
         return html_table(self._headline(), (), list(self._summary()))
+
+
+def participant_columns(
+    columns: Iterable[str], outputs: Mapping[str, Any]
+) -> list[str]:
+    """Name the columns of participants.tsv, out of the way of the tables' own."""
+    taken = {*_RESERVED, *(f"{measure}_status" for measure in outputs)}
+    taken = taken.union(*outputs.values())
+    names = {name: f"participant_{name}" for name in taken} | {
+        "participant_id": "subject"
+    }
+    return [names.get(column, column) for column in columns]
 
 
 def _describe_result(

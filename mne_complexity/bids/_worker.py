@@ -72,7 +72,6 @@ def run_job(job: Job) -> None:
             if folder.finished(recording, settings.id):  # by another run, meanwhile
                 return
             folder.note_failure(recording, settings.id, STOPPED)
-            folder.discard(recording)
             registry._added.update(settings.own_measures)
             try:
                 _compute(job)
@@ -89,14 +88,17 @@ def _compute(job: Job) -> None:
         "SourceStamp": dataset.stamp(recording),
         "SourceChecksum": dataset.checksum(recording),
     }
+    # A file's own annotations may name the person; an events.tsv is meant for sharing.
+    shared = any(f.name.endswith("events.tsv") for f in dataset.sidecars(recording))
     with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
         warnings.simplefilter("ignore")
         for category in (RuntimeWarning, UserWarning):
             warnings.simplefilter("always", category)
         with dataset.open(recording) as raw:
             raw.info["description"] = recording.name  # for the user's function
-            results = measure_recording(raw, job.settings)
+            results = measure_recording(raw, job.settings, name_events=shared)
     messages = dict.fromkeys(job.without_paths(str(item.message)) for item in caught)
+    job.folder.discard(recording)  # only now, so that a failure costs no old result
     _write(job, results, source | {"Warnings": list(messages)})
 
 

@@ -24,6 +24,7 @@ def add_parser(subparsers: Any) -> None:
     """Add the command."""
     parser = subparsers.add_parser(
         "bids",
+        usage="%(prog)s ROOT [OUTPUT] [options]",
         help="analyse a BIDS dataset",
         description="Analyse the recordings of a BIDS dataset, and write their "
         "results, group tables and a report. Run it again to go on after a stop. The "
@@ -108,6 +109,7 @@ def _check_report_options(args: argparse.Namespace, measures: Any) -> None:
     """Refuse a mistyped column now, and not after hours of work."""
     from ..bids._dataset import ENTITIES, find_recordings
     from ..bids._participants import read_participants
+    from ..bids._study import participant_columns
     from ..measures._core.registry import resolve_measures
 
     if not (args.compare or args.covariates):
@@ -115,13 +117,13 @@ def _check_report_options(args: argparse.Namespace, measures: Any) -> None:
     found = [recording.entities for recording in find_recordings(args.root)]
     with mne.use_log_level("error"):  # the run itself gives the warnings
         columns = list(read_participants(args.root / "participants.tsv", []))[1:]
+    known = {measure.name: measure.outputs for measure in resolve_measures(measures)}
+    columns = participant_columns(columns, known)
     entities = [e for e in list(ENTITIES.values())[1:] if any(e in f for f in found)]
     factors = entities + ["condition"] * bool(args.conditions) + columns
     if args.compare:
         one_of(factors)("--compare", args.compare.lower())
-    outputs = [
-        name for measure in resolve_measures(measures) for name in measure.outputs
-    ]
+    outputs = [name for own in known.values() for name in own]
     for name in args.covariates or ():
         if not set(name.split("/", 1)) <= set(outputs):
             one_of(columns + outputs)("--covariates", name.lower())

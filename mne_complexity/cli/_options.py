@@ -5,6 +5,8 @@ import ast
 import json
 from typing import Any
 
+from ..measures._core.registry import list_measures, resolve_measures
+
 
 def add_measure_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that say what to compute."""
@@ -14,7 +16,7 @@ def add_measure_options(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=["q", "sim", "psi"],
         metavar="NAME",
-        help="the measures, or 'all' (default: q sim psi)",
+        help=f"'all', or some of {', '.join(list_measures())} (default: q sim psi)",
     )
     parser.add_argument(
         "-p",
@@ -47,8 +49,6 @@ def add_measure_options(parser: argparse.ArgumentParser) -> None:
 
 def measures_from(args: argparse.Namespace) -> dict[str, dict[str, Any]]:
     """Build the ``measures`` argument from the options, and check it."""
-    from ..measures._core.registry import list_measures, resolve_measures
-
     names = [name for word in args.measures for name in word.split(",") if name]
     measures: dict[str, dict[str, Any]] = {
         name: {} for name in (list_measures() if names == ["all"] else names)

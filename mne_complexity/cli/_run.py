@@ -19,6 +19,7 @@ def add_parser(subparsers: Any) -> None:
     """Add the command."""
     parser = subparsers.add_parser(
         "run",
+        usage="%(prog)s FILE [options]",
         help="analyse one recording",
         description="Analyse one recording, print the values, and write the result, "
         "its table and its topomaps.",
@@ -29,7 +30,11 @@ def add_parser(subparsers: Any) -> None:
     add_measure_options(parser)
     parser.add_argument("--tmin", type=float, help="the first time to use, in seconds")
     parser.add_argument("--tmax", type=float, help="the last time to use, in seconds")
-    parser.add_argument("--l-freq", type=float, help="high-pass first, at so many Hz")
+    parser.add_argument(
+        "--l-freq",
+        type=float,
+        help="high-pass first, at so many Hz (default: none; bids uses 0.5)",
+    )
     parser.add_argument("--h-freq", type=float, help="low-pass first, at so many Hz")
     parser.add_argument(
         "--pool", action="store_true", help="pool the epochs of an epochs file"

@@ -154,7 +154,7 @@ def _plan(one: Map, positions: Floats) -> tuple[Layout | None, str]:
     if len(layout.members) < _MIN_PLACES:
         return None, f"{needs} at different positions."
     notes = [
-        f"{what}: {list_names(names[which], 4)}."
+        f"{what}: {list_names(names[which], 4).rstrip('.')}."
         for what, which in (("No position", ~placed), ("No value", placed & ~valued))
         if which.any()
     ]

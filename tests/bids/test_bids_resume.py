@@ -21,9 +21,9 @@ def computed(monkeypatch):
     """The names of the recordings that get measured."""
     names, measure = [], _worker.measure_recording
 
-    def spy(raw, settings):
+    def spy(raw, settings, **options):
         names.append(raw.info["description"].removesuffix("_eeg"))
-        return measure(raw, settings)
+        return measure(raw, settings, **options)
 
     monkeypatch.setattr(_worker, "measure_recording", spy)
     return names
@@ -108,6 +108,9 @@ def test_a_changed_function_is_noticed():
             for template in (
                 "high = [#]\ndef f(raw): raw.filter(1, *high)",
                 "def g(raw): raw.filter(1, #)\ndef f(raw): g(raw)",
+                "class C:\n high = #\ndef f(raw): raw.filter(1, C.high)",
+                "g = functools.cache(lambda: #)\ndef f(raw): raw.filter(1, g())",
+                "class F:\n g = lambda s: #\n __call__ = lambda s, r: s.g()\nf = F()",
                 "f = (lambda high: lambda raw: raw.filter(1, high))(#)",
                 "f = functools.partial(lambda raw, high: raw.filter(1, high), high=#)",
                 "class F:\n def __call__(s, r): r.filter(1, s.h)\nf = F(); f.h = #",
@@ -189,11 +192,11 @@ def test_two_runs_on_one_folder(small_root, serial, tmp_path, tables, monkeypatc
     inside, go_on, names = threading.Event(), threading.Event(), []
     measure = _worker.measure_recording
 
-    def pause(raw, settings):
+    def pause(raw, settings, **options):
         names.append(raw.info["description"])
         inside.set()
         assert go_on.wait(60)
-        return measure(raw, settings)
+        return measure(raw, settings, **options)
 
     monkeypatch.setattr(_worker, "measure_recording", pause)
     run = functools.partial(compute_bids, small_root, "sim", output=tmp_path)

@@ -61,11 +61,11 @@ def test_global_analyses(study):
     q = by_hand(study, lambda r: r.get_global("q"))
     mean = by_hand(study, lambda r: r.get_data("q").mean())
     expected = stats.ttest_rel(q, mean, nan_policy="omit").pvalue
-    table = study.compare_global("q").to_data_frame()
+    table = study.compare_global_to_mean("q").to_data_frame()
     assert_allclose(table["p_corrected"], stats.false_discovery_control(expected))
     assert set(table["tested"]) == {"q (h = 1.1)"}
     with pytest.raises(ValueError, match="is the mean of the channels"):
-        study.compare_global("sim_deficit")
+        study.compare_global_to_mean("sim_deficit")
 
     ratio = by_hand(study, lambda r: r.get_global("theta_beta1_ratio"))
     test = study.select(task="rest").correlate(
