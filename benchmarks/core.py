@@ -68,12 +68,19 @@ def main():
     slow = best_times(
         {
             "three": lambda: compute(raw),
-            "long": lambda: compute(long),
             "plain": lambda: plain_three(data),
             "de": lambda: compute(raw, "de"),
             "plain de": lambda: [plain.de(1e6 * x, SFREQ, lags) for x in data],
         },
         repeats=2,
+    )
+    # Ten short runs take as long as one long one, so noise has the same hold on both.
+    lengths = best_times(
+        {
+            "ten": lambda: [compute(raw) for _ in range(10)],
+            "long": lambda: compute(long),
+        },
+        repeats=4,
     )
     cold, warm = first_calls()
     print(f"64 channels x 5 min at {SFREQ} Hz; compute_psd takes {fast['psd']:.3f} s")
@@ -82,7 +89,7 @@ def main():
         **{f"  {n} alone": fast[n] / fast["psd"] for n in ("q", "sim", "psi")},
         "plain NumPy / q, Sim and Ψ": slow["plain"] / slow["three"],
         "one thread / n_jobs=2": fast["three"] / fast["two threads"],
-        "50 min / 5 min": slow["long"] / slow["three"],
+        "50 min / 5 min": 10 * lengths["long"] / lengths["ten"],
         "de / compute_psd": fast["de"] / fast["psd"],
         "plain NumPy and SciPy / de": slow["plain de"] / slow["de"],
         "first call, compiling (s)": cold,

@@ -55,8 +55,8 @@ def _filter_both_ways(x: Floats, sos: Floats, steady: Floats) -> Floats:
             for k in range(len(rows)):
                 work[i, k] = 2 * rows[k, 0] - rows[k, pad - i]
                 work[n + pad + i, k] = 2 * rows[k, n - 1] - rows[k, n - 2 - i]
-        _run_sections(work, sos, steady, False)
-        _run_sections(work, sos, steady, True)
+        for turn in range(2):
+            _run_sections(work, sos, steady, turn == 1)
         for i in range(n):
             for k in range(len(rows)):
                 filtered[k, i] = work[np.uint64(pad + i), k]
@@ -67,7 +67,7 @@ def _filter_both_ways(x: Floats, sos: Floats, steady: Floats) -> Floats:
 def _run_sections(x: Floats, sos: Floats, steady: Floats, backwards: bool) -> None:
     """Run four second-order sections down the columns of x, in place."""
     n, lanes = x.shape
-    a, b, c, d = _taps(sos, 0), _taps(sos, 1), _taps(sos, 2), _taps(sos, 3)
+    a, b, c, d = _taps(sos[0]), _taps(sos[1]), _taps(sos[2]), _taps(sos[3])
     z = np.empty(8 * _LANES)
     for j in range(8):
         for k in range(lanes):
@@ -82,8 +82,8 @@ def _run_sections(x: Floats, sos: Floats, steady: Floats, backwards: bool) -> No
 
 
 @summing_kernel
-def _taps(sos: Floats, k: int) -> tuple[float, ...]:
-    return sos[k, 0], sos[k, 1], sos[k, 2], sos[k, 4], sos[k, 5]
+def _taps(row: Floats) -> tuple[float, ...]:
+    return row[0], row[1], row[2], row[4], row[5]
 
 
 @summing_kernel

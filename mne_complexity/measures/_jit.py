@@ -24,6 +24,7 @@ def summing_kernel(function: _F) -> _F:
 
 def _compile(function: _F, fastmath: Any) -> _F:
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    options["no_cfunc_wrapper"] = True  # unused, and it adds to the compile time
     try:
         return cast(_F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # numba found no folder that it may write its cache to

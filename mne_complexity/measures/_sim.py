@@ -11,6 +11,8 @@ from ._core.measure import Estimate, Measure, Params
 from ._core.signals import Floats, Signals
 from ._dsp import quadrature
 
+_LONG, _PIECE = 2**17, 2**14
+
 
 def sim(x: ArrayLike, *, z_max: float | None = 4.0, full: bool = False) -> Any:
     r"""Compute imaginary entropy, Sim.
@@ -59,7 +61,7 @@ def cleaned_scores(signals: Signals, z_max: float | None) -> Floats:
     z = signals.centered / signals.std[:, None]
     if z_max is None:
         return z
-    outliers = np.abs(z) > z_max
+    outliers = (z > z_max) | (z < -z_max)
     for span in signals.spans:
         for row in np.flatnonzero(outliers[:, span].any(axis=1)):
             part, bad = z[row, span], np.flatnonzero(outliers[row, span])
@@ -69,15 +71,22 @@ def cleaned_scores(signals: Signals, z_max: float | None) -> Floats:
 
 
 def _compute(signals: Signals, params: Params) -> Estimate:
-    p = cleaned_scores(signals, params["z_max"])
-    for span in signals.spans:
-        np.abs(quadrature(p[:, span]), out=p[:, span])
-    total = p.sum(axis=1, keepdims=True)
-    # Rounding error is all that is left of a lone spike, or of a tone at Nyquist.
-    total[total < 1e-9 * p.shape[1]] = np.nan
-    p /= total
-    entropy = -np.einsum("ij,ij->i", p, np.log(p + 1e-12))
-    return Estimate({"sim": entropy, "sim_deficit": np.log(p.shape[1]) - entropy})
+    scores = cleaned_scores(signals, params["z_max"])
+    n_rows, n_times = scores.shape
+    entropy = np.zeros(n_rows)
+    # Long signals go one by one, and in pieces where they can, to stay in the cache.
+    size = n_rows if n_times < _LONG else 1
+    for rows in (slice(at, at + size) for at in range(0, n_rows, size)):
+        a = scores[rows]
+        for span in signals.spans:
+            np.abs(quadrature(a[:, span]), out=a[:, span])
+        total = a.sum(axis=1, keepdims=True)
+        # Rounding error is all that is left of a lone spike, or of a tone at Nyquist.
+        total[total < 1e-9 * n_times] = np.nan
+        for start in range(0, n_times, _PIECE):
+            p = a[:, start : start + _PIECE] / total
+            entropy[rows] -= np.einsum("ij,ij->i", p, np.log(p + 1e-12))
+    return Estimate({"sim": entropy, "sim_deficit": np.log(n_times) - entropy})
 
 
 SIM = Measure(
