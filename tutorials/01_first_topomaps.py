@@ -25,7 +25,7 @@ raw = read_raw_bids(BIDSPath(subject="00", task="rest", root=root))
 # For a file of your own, use ``mne.io.read_raw_edf(fname, infer_types=True)`` or any
 # other reader. Nothing is filtered for you, so high-pass data that drift; these already
 # are. BAD annotations and bad channels are left out. The very first call compiles some
-# code, which takes a few seconds.
+# code, which takes some 15 s.
 cx = raw.compute_complexity(["q", "sim", "psi"])
 cx
 

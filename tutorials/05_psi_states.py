@@ -10,6 +10,8 @@ separation shows that the index finds what was put in. It shows nothing about br
 # %%
 # The states
 # ----------
+
+# sphinx_gallery_thumbnail_number = 3
 from dataclasses import replace
 
 import matplotlib.pyplot as plt

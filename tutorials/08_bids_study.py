@@ -14,6 +14,7 @@ analyses of Abramov et al. (2025).
 # and arithmetic one, so we take the first minute of both. Give a lasting folder for
 # your own study: a second call then skips what is finished.
 
+# sphinx_gallery_thumbnail_number = 3
 import tempfile
 
 from mne_complexity import datasets
