@@ -128,7 +128,8 @@ def _compute(signals: Signals, params: Params) -> Estimate:
         if values["q_n_intervals"][row] < params["min_intervals"]:
             continue
         if np.count_nonzero(counts[row, model.kept]) <= len(_FITTED) + 1:
-            status[row] = UNDEFINED  # so few classes cannot fix the parameters
+            # So few classes cannot fix the parameters, but more data may fill more.
+            status[row] = TOO_SHORT if span_seconds.sum() < 10 else UNDEFINED
             continue
         found, status[row], _ = _fit(model, counts[row])
         for name, value in found.items():

@@ -131,6 +131,16 @@ def test_real_recordings_read_with_defaults(mirror):
         ).plot_topomap()
 
 
+@pytest.mark.filterwarnings("ignore:Typed as EEG")
+def test_two_seconds_give_the_maps_that_they_can(mirror):
+    raw = mne.io.read_raw(
+        next(mirror.glob("tiny_bids/*/*/eeg/*.vhdr")), verbose="error"
+    )
+    q, sim, psi = compute(raw).plot_topomap().axes[:3]
+    assert "too short" in " ".join(q.texts[0].get_text().split())
+    assert sim.images and psi.images
+
+
 def test_eegmat_padding_and_ecg(mirror):
     raw = mne.io.read_raw(mirror / "physionet/eegmat/1.0.0/Subject00_1.edf")
     with pytest.warns(RuntimeWarning, match="ECG ECG"):
