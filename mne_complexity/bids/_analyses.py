@@ -389,6 +389,6 @@ def _note_on_lengths(rows: pd.DataFrame, factor: str | None) -> list[str]:
         return []
     return [
         f"By {factor}, the median length runs from {seconds.min():.0f} to "
-        f"{seconds.max():.0f} s. Every measure has a small bias that depends on the "
+        f"{seconds.max():.0f} s. Most measures have a small bias that depends on the "
         "length, q and sim_deficit too. Make them equal with tmax or window."
     ]

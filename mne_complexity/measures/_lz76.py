@@ -3,54 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core.signals import Floats, Ints
+from ._core.signals import Ints
 from ._jit import kernel
-
-
-@kernel
-def split_at_median(data: Floats, start: int, stop: int) -> NDArray[np.bool_]:
-    """Mark the samples of ``data[:, start:stop]`` above the median of their row.
-
-    Where the median is the maximum, the split goes just below it.
-    """
-    n = stop - start
-    bits, work = np.empty((len(data), n), np.bool_), np.empty(n)
-    for row in range(len(data)):
-        x, out = data[row, start:stop], bits[row]
-        # No sample lies between the two middle ones, so the lower serves as well.
-        median, ones = _select(x, (n - 1) // 2, work), 0
-        for i in range(n):
-            out[i] = x[i] > median
-            ones += x[i] > median
-        for i in range(0 if ones else n):
-            out[i] = x[i] == median
-    return bits
-
-
-@kernel
-def _select(x: Floats, rank: int, work: Floats) -> float:
-    """Find the finite value of a given rank: quickselect, with no branch to guess."""
-    n, seed = len(x), 1
-    while True:
-        seed = seed * 48271 % 2147483647
-        pivot, lower, higher = x[seed % n], 0, 0
-        for i in range(n):
-            lower += x[i] < pivot
-            higher += x[i] > pivot
-        if lower <= rank < n - higher:
-            return float(pivot)
-        kept = np.uint64(0)
-        if rank < lower:
-            for i in range(n):
-                work[kept] = value = x[i]
-                kept += np.uint64(value < pivot)
-            n = lower
-        else:
-            for i in range(n):
-                work[kept] = value = x[i]
-                kept += np.uint64(value > pivot)
-            rank, n = rank - (n - higher), higher
-        x = work
 
 
 @kernel

@@ -1,6 +1,7 @@
-"""Order statistics of powers, several times as fast as a sort."""
+"""Medians and other order statistics, several times as fast as a sort."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._core.signals import Floats, Ints
 from ._jit import kernel
@@ -19,6 +20,7 @@ def order_statistics(x: Floats, ranks: Ints) -> Floats:
     found = np.empty((n_rows, len(ranks)))
     keys, buckets, held = x.view(np.int64), np.empty(n, np.uint16), np.empty(n + 1)
     counts, slots = np.empty(_BUCKETS, np.uint32), np.empty(_BUCKETS, np.uint32)
+    work = np.empty(n)
     places = np.empty((len(ranks), 3), np.int64)
     for row in range(n_rows):
         values, key = x[row], keys[row]
@@ -50,26 +52,53 @@ def order_statistics(x: Floats, ranks: Ints) -> Floats:
                 held[slot] = values[i]
                 slots[buckets[i]] += 1
         for k in range(len(ranks)):
-            found[row, k] = _select(held[places[k, 0] : places[k, 1]], places[k, 2])
+            found[row, k] = _select(
+                held[places[k, 0] : places[k, 1]], places[k, 2], work
+            )
     return found
 
 
 @kernel
-def _select(x: Floats, rank: int) -> float:
-    """Find the value of a rank by Hoare's method, reordering x."""
-    left, right = 0, len(x) - 1
-    while left < right:
-        pivot, i, j = x[rank], left, right
-        while i <= j:
-            while x[i] < pivot:
-                i += 1
-            while x[j] > pivot:
-                j -= 1
-            if i <= j:
-                x[i], x[j] = x[j], x[i]
-                i, j = i + 1, j - 1
-        if j < rank:
-            left = i
-        if rank < i:
-            right = j
-    return float(x[rank])
+def split_at_median(data: Floats, start: int, stop: int) -> NDArray[np.bool_]:
+    """Mark the samples of ``data[:, start:stop]`` above the median of their row.
+
+    Where the median is the maximum, the split goes just below it.
+    """
+    n = stop - start
+    bits, work = np.empty((len(data), n), np.bool_), np.empty(n)
+    for row in range(len(data)):
+        x, out = data[row, start:stop], bits[row]
+        # No sample lies between the two middle ones, so the lower serves as well.
+        median, ones = _select(x, (n - 1) // 2, work), 0
+        for i in range(n):
+            out[i] = x[i] > median
+            ones += x[i] > median
+        for i in range(0 if ones else n):
+            out[i] = x[i] == median
+    return bits
+
+
+@kernel
+def _select(x: Floats, rank: int, work: Floats) -> float:
+    """Find the finite value of a given rank: quickselect, with no branch to guess."""
+    n, seed = len(x), 1
+    while True:
+        seed = seed * 48271 % 2147483647
+        pivot, lower, higher = x[seed % n], 0, 0
+        for i in range(n):
+            lower += x[i] < pivot
+            higher += x[i] > pivot
+        if lower <= rank < n - higher:
+            return float(pivot)
+        kept = np.uint64(0)
+        if rank < lower:
+            for i in range(n):
+                work[kept] = value = x[i]
+                kept += np.uint64(value < pivot)
+            n = lower
+        else:
+            for i in range(n):
+                work[kept] = value = x[i]
+                kept += np.uint64(value > pivot)
+            rank, n = rank - (n - higher), higher
+        x = work
