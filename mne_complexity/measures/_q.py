@@ -12,7 +12,7 @@ from ._core.arrays import apply_to_array
 from ._core.measure import Curve, Estimate, Measure, Params
 from ._core.signals import Floats, Ints, Signals
 from ._jit import kernel, summing_kernel
-from ._q_model import BOUNDS, Fit, Model
+from ._q_model import BOUNDS, Fit, Model, get_model
 
 _FITTED = ("q_b", "q_c", "q_h", "q")
 # The longest class must be this many samples out, or the rate hides the short ones.
@@ -115,7 +115,7 @@ def _compute(signals: Signals, params: Params) -> Estimate:
     if per_class * n_classes < _MIN_SAMPLES_IN_RANGE:
         return Estimate(status=UNDEFINED)
     span_seconds = signals.lengths / signals.sfreq
-    model = Model(params, span_seconds)
+    model = get_model(params, span_seconds)
     values = {name: np.full(n, np.nan) for name in Q.outputs}
     status = np.full(n, TOO_SHORT)
     counts = np.zeros((n, n_classes), np.int64)
@@ -124,10 +124,11 @@ def _compute(signals: Signals, params: Params) -> Estimate:
         level = params["threshold"] * _negative_std(x)
         classes, stretches = _intervals(x, signals.edges, level, per_class, n_classes)
         counts[row] = np.bincount(classes, minlength=n_classes)
-        values["q_n_intervals"][row] = counts[row, model.kept].sum()
-        if values["q_n_intervals"][row] < params["min_intervals"]:
+        kept = counts[row][model.kept]
+        values["q_n_intervals"][row] = total = kept.sum()
+        if total < params["min_intervals"]:
             continue
-        if np.count_nonzero(counts[row, model.kept]) <= len(_FITTED) + 1:
+        if np.count_nonzero(kept) <= len(_FITTED) + 1:
             # So few classes cannot fix the parameters, but more data may fill more.
             status[row] = TOO_SHORT if span_seconds.sum() < 10 else UNDEFINED
             continue
@@ -157,16 +158,14 @@ def _fit(model: Model, counts: Any) -> tuple[dict[str, float], int, Fit]:
     room = np.minimum(fit.theta[2:] - low, high - fit.theta[2:])
     h_rests, q_rests = (room < 1e-4) & (low < high)
     poor = not (fit.converged and distance < _POOR_FIT + 1 / np.sqrt(n))
-    return (
-        found,
-        int(np.select([q_rests, poor, h_rests], [AT_BOUND, POOR_FIT, AT_BOUND], OK)),
-        fit,
-    )
+    if poor and not q_rests:
+        return found, POOR_FIT, fit
+    return found, AT_BOUND if q_rests or h_rests else OK, fit
 
 
 def _model_of(estimate: Estimate, params: Params) -> Model:
     seconds = estimate.shared["span_seconds"]
-    return Model(params, seconds[~np.isnan(seconds)])
+    return get_model(params, seconds[~np.isnan(seconds)])
 
 
 def _combine(estimate: Estimate, params: Params) -> dict[str, float]:

@@ -1,5 +1,7 @@
 """The two ways to fit q's model to counts of intervals. Here x is in milliseconds."""
 
+import functools
+import json
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +51,8 @@ class Model:
         self.bounds = np.transpose([params["bounds"][name] for name in BOUNDS])
         if params["h"] is not None:
             self.bounds[:, 2] = params["h"]
+        self._start = np.clip(_START, *self.bounds)
+        self._search = _log_b(self._start), _log_b(self.bounds)
 
         rest = max(0, len(self.centers) - _N_FINE)
         n_fine = len(self.centers) - rest
@@ -86,15 +90,14 @@ class Model:
 
     def fit(self, counts: Floats) -> Fit:
         """Fit the counts of all classes."""
-        start = np.clip(_START, *self.bounds)
         if self.method == "lsq":
-            return self._fit_least_squares(counts, start)
+            return self._fit_least_squares(counts, self._start.copy())
         influence = np.zeros(len(counts))
         theta, variance, influence[self.kept], converged = maximize(
-            counts[self.kept], _log_b(start), _log_b(self.bounds), *self._kept_nodes
+            counts[self.kept], *self._search, *self._kept_nodes
         )
         se = np.sqrt(variance) if variance > 0 else np.nan
-        return Fit(np.r_[np.exp(theta[0]), theta[1:]], se, influence, converged)
+        return Fit(np.array([np.exp(theta[0]), *theta[1:]]), se, influence, converged)
 
     def _fit_least_squares(self, counts: Floats, theta: Floats) -> Fit:
         x, density = self.centers[self.kept], self.observed(counts)[self.kept]
@@ -123,6 +126,16 @@ class Model:
         influence[self.kept] += weights / self.width / counts.sum()
         converged = found.success and _tail_margin(theta) > 0
         return Fit(theta, np.sqrt(counts @ influence**2), influence, converged)
+
+
+def get_model(params: Params, span_seconds: Floats) -> Model:
+    """Give the model for some spans. Building one holds the GIL, so it is shared."""
+    return _cached_model(json.dumps(params), span_seconds.tobytes())
+
+
+@functools.lru_cache(maxsize=8)
+def _cached_model(params: str, span_seconds: bytes) -> Model:
+    return Model(json.loads(params), np.frombuffer(span_seconds))
 
 
 def _log_b(theta: Floats) -> Floats:
