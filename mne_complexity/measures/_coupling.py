@@ -72,21 +72,21 @@ def _phase_bins(real: Floats, imaginary: Floats, n_bins: int) -> Bins:
 
 def _quantile_bins(x: Floats, n_bins: int) -> Bins:
     ranks = -(-np.arange(1, n_bins) * (x.shape[1] - 1) // n_bins)
-    return _count_borders_passed(x, order_statistics(x, ranks))
+    bins = np.zeros(x.shape, np.uint8)
+    _count_borders_passed(x, order_statistics(x, ranks), bins)
+    return bins
 
 
 @kernel
-def _count_borders_passed(x: Floats, borders: Floats) -> Bins:
-    bins = np.zeros(x.shape, np.uint8)
+def _count_borders_passed(x: Floats, borders: Floats, bins: Bins) -> None:
     for row in range(len(x)):
         values, out = x[row], bins[row]
         for border in borders[row]:
             for i in range(len(values)):
                 out[i] += values[i] >= border
-    return bins
 
 
-@summing_kernel
+@kernel
 def _mutual_information(first: Bins, second: Bins, n_bins: int) -> Floats:
     n_rows, n = first.shape
     information = np.zeros(n_rows)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, signal
 
 from ._core.signals import Floats
-from ._jit import summing_kernel
+from ._jit import summing_helper, summing_kernel
 
 #: A signal needs more samples than this to be band-passed (SciPy's default padding).
 FILTER_PADDING = 27
@@ -45,7 +45,7 @@ def _filter_both_ways(x: Floats, sos: Floats, steady: Floats) -> Floats:
     pad = FILTER_PADDING
     out = np.empty((n_rows, n))
     lanes = min(n_rows, _LANES)
-    work = np.zeros((n + 2 * pad, lanes))
+    work = np.empty((n + 2 * pad, lanes))
     for first in range(0, n_rows, lanes):
         rows, filtered = x[first : first + lanes], out[first : first + lanes]
         for i in range(n):
@@ -63,7 +63,7 @@ def _filter_both_ways(x: Floats, sos: Floats, steady: Floats) -> Floats:
     return out
 
 
-@summing_kernel
+@summing_helper
 def _run_sections(x: Floats, sos: Floats, steady: Floats, backwards: bool) -> None:
     """Run four second-order sections down the columns of x, in place."""
     n, lanes = x.shape
@@ -81,12 +81,12 @@ def _run_sections(x: Floats, sos: Floats, steady: Floats, backwards: bool) -> No
             now[k] = _section(y, z, k + 6 * _LANES, d)
 
 
-@summing_kernel
+@summing_helper
 def _taps(row: Floats) -> tuple[float, ...]:
     return row[0], row[1], row[2], row[4], row[5]
 
 
-@summing_kernel
+@summing_helper
 def _section(x: float, z: Floats, at: int, taps: tuple[float, ...]) -> float:
     y = taps[0] * x + z[at]
     z[at] = taps[1] * x + z[at + _LANES] - taps[3] * y

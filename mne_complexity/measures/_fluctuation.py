@@ -3,7 +3,7 @@
 import numpy as np
 
 from ._core.signals import Floats, Ints
-from ._jit import kernel, summing_kernel
+from ._jit import helper, kernel, summing_helper
 
 # Vector instructions pay only in windows of at least this many samples.
 _LONG = 32
@@ -36,7 +36,7 @@ def fluctuation_sums(x: Floats, scales: Ints) -> tuple[Floats, Floats]:
     return squares, roots
 
 
-@kernel
+@helper
 def _short_moments(walk: Floats, scale: int, moments: Floats) -> None:
     """Sum y, y² and y times the time within each window, y counting from its start.
 
@@ -53,7 +53,7 @@ def _short_moments(walk: Floats, scale: int, moments: Floats) -> None:
         moments[0, window], moments[1, window], moments[2, window] = level, power, tilt
 
 
-@summing_kernel
+@summing_helper
 def _long_moments(walk: Floats, scale: int, moments: Floats, ramp: Floats) -> None:
     """Sum as ``_short_moments`` does, with time running forwards."""
     for window in range(len(walk) // scale):
@@ -67,7 +67,7 @@ def _long_moments(walk: Floats, scale: int, moments: Floats, ramp: Floats) -> No
         moments[0, window], moments[1, window], moments[2, window] = level, power, tilt
 
 
-@summing_kernel
+@summing_helper
 def _residuals(moments: Floats, n_windows: int, scale: int) -> tuple[float, float]:
     middle, per_sample = (scale - 1) / 2, 1 / scale
     per_spread = 12 / (scale * (scale * scale - 1.0))

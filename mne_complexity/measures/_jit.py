@@ -1,11 +1,17 @@
-"""Compiling kernels."""
+"""Compiling kernels.
+
+Each kind of array that kernels allocate, and each view or assignment to a slice, adds a
+tenth of a second or more to the first call. Those of q, Sim and Ψ therefore use few.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+_REORDER = {"reassoc", "contract", "nsz"}
 
 
 def kernel(function: _F) -> _F:
@@ -19,12 +25,26 @@ def summing_kernel(function: _F) -> _F:
     The last bits then depend on the processor, so use it for sums and filters and
     never where a tie decides the result.
     """
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    return _compile(function, fastmath=_REORDER)
+
+
+def helper(function: _F) -> _F:
+    """Compile for kernels alone to call, which saves compiling a way in from Python."""
+    return cast(_F, register_jitable(**_options(False))(function))
+
+
+def summing_helper(function: _F) -> _F:
+    """Compile as ``helper`` does, with the leave that a ``summing_kernel`` has."""
+    return cast(_F, register_jitable(**_options(_REORDER))(function))
+
+
+def _options(fastmath: Any) -> dict[str, Any]:
+    # The C wrapper is unused, and adds to the compile time.
+    return {"error_model": "numpy", "fastmath": fastmath, "no_cfunc_wrapper": True}
 
 
 def _compile(function: _F, fastmath: Any) -> _F:
-    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
-    options["no_cfunc_wrapper"] = True  # unused, and it adds to the compile time
+    options: dict[str, Any] = _options(fastmath) | {"nogil": True}
     try:
         return cast(_F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # numba found no folder that it may write its cache to

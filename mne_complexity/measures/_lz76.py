@@ -15,13 +15,15 @@ def count_phrases(bits: NDArray[np.bool_]) -> Ints:
     before. A phrase ends at the first bit where it is longer than that suffix.
     """
     n_rows, n = bits.shape
-    counts = np.zeros(n_rows, np.int64)
+    counts = np.empty(n_rows, np.int64)
     # A state is its two transitions, its suffix link and its length. State 1 is the
     # empty string, and 0 stands for none.
     link, size = 2, 3
     states = np.empty((2 * n + 2, 4), np.uint32)
     for row in range(n_rows):
-        states[:2] = 0
+        counts[row] = 0
+        for field in range(4):
+            states[0, field] = states[1, field] = 0
         last, used, start = np.uint32(1), np.uint32(2), 0
         for i in range(n):
             bit = np.uint32(bits[row, i])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._core.signals import Floats
-from ._jit import kernel
+from ._jit import helper, kernel
 
 
 @kernel
@@ -37,7 +37,7 @@ def solve(
     return x
 
 
-@kernel
+@helper
 def bounded_step(
     theta: Floats,
     gradient: Floats,
@@ -67,7 +67,7 @@ def bounded_step(
     return trial
 
 
-@kernel
+@helper
 def gain_left(
     theta: Floats, gradient: Floats, information: Floats, bounds: Floats
 ) -> tuple[float, NDArray[np.bool_]]:

@@ -7,7 +7,7 @@ by quadrature: class k owns the nodes ``first[k]:first[k + 1]``.
 import numpy as np
 
 from ._core.signals import Floats, Ints
-from ._jit import kernel
+from ._jit import helper, kernel
 from ._newton import bounded_step, gain_left, solve
 
 _N = 4
@@ -46,7 +46,7 @@ def class_masses(
     return masses, slopes
 
 
-@kernel
+@helper
 def _score(
     counts: Floats, masses: Floats, slopes: Floats
 ) -> tuple[float, Floats, Floats]:
@@ -92,7 +92,7 @@ def maximize(
     Gives the parameters, the variance of q, how far one more interval in each class
     would move q, and whether the search converged.
     """
-    theta, trial, free = start, start, np.zeros(_N, np.bool_)
+    theta, trial, free = start, start, np.empty(_N, np.bool_)
     x_to_h, h = np.empty(len(log_x)), np.nan
     best, damping, converged = -np.inf, 1e-4, False
     gradient, information, slopes = np.zeros(_N), np.zeros((_N, _N)), np.zeros((0, _N))

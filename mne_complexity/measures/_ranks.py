@@ -4,48 +4,56 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._core.signals import Floats, Ints
-from ._jit import kernel
+from ._jit import helper, kernel
 
 _BUCKETS = 2048
 
 
-@kernel
 def order_statistics(x: Floats, ranks: Ints) -> Floats:
-    """Give the values of these rising ranks in each row, which must not be negative.
+    """Give the values of these rising ranks in each row, which must not be negative."""
+    found = np.empty((len(x), len(ranks)))
+    places = np.empty((len(ranks), 3), np.int64)
+    _find_ranks(x, x.view(np.int64), ranks, places, found)
+    return found
 
-    The bits of such a float, read as an integer, rise with its logarithm. One pass
+
+@kernel
+def _find_ranks(
+    x: Floats, keys: Ints, ranks: Ints, places: Ints, found: Floats
+) -> None:
+    """Fill ``found``, given the bits of x as ``keys`` and room to work in ``places``.
+
+    The bits of a positive float, read as an integer, rise with its logarithm. One pass
     counts them in buckets, and only the buckets that hold a rank are searched.
     """
     n_rows, n = x.shape
-    found = np.empty((n_rows, len(ranks)))
-    keys, buckets, held = x.view(np.int64), np.empty(n, np.uint16), np.empty(n + 1)
+    buckets, held, work = np.empty(n, np.uint16), np.empty(n + 1), np.empty(n)
     counts, slots = np.empty(_BUCKETS, np.uint32), np.empty(_BUCKETS, np.uint32)
-    work = np.empty(n)
-    places = np.empty((len(ranks), 3), np.int64)
     for row in range(n_rows):
         values, key = x[row], keys[row]
         low = high = key[0]
         for i in range(n):
-            low, high = min(low, key[i]), max(high, key[i])
+            low = key[i] if key[i] < low else low
+            high = key[i] if key[i] > high else high
         shift = 0
         while (high - low) >> shift >= _BUCKETS:
             shift += 1
         for i in range(n):
             buckets[i] = ((key[i] - low) >> shift) & (_BUCKETS - 1)
-        counts[:] = 0
+        for k in range(_BUCKETS):
+            counts[k], slots[k] = 0, n  # slot n: nothing is wanted from this bucket
         for i in range(n):
             counts[buckets[i]] += 1
-        slots[:] = n  # no place: nothing is wanted from this bucket
         bucket = below = used = 0
-        for k, rank in enumerate(ranks):
-            while below + counts[bucket] <= rank:
+        for k in range(len(ranks)):
+            while below + counts[bucket] <= ranks[k]:
                 below += counts[bucket]
                 bucket += 1
             if slots[bucket] == n:
                 slots[bucket] = used
                 used += counts[bucket]
             places[k, 0], places[k, 1] = slots[bucket], used
-            places[k, 2] = rank - below
+            places[k, 2] = ranks[k] - below
         for i in range(n):
             slot = slots[buckets[i]]
             if slot < n:
@@ -55,7 +63,6 @@ def order_statistics(x: Floats, ranks: Ints) -> Floats:
             found[row, k] = _select(
                 held[places[k, 0] : places[k, 1]], places[k, 2], work
             )
-    return found
 
 
 @kernel
@@ -78,7 +85,7 @@ def split_at_median(data: Floats, start: int, stop: int) -> NDArray[np.bool_]:
     return bits
 
 
-@kernel
+@helper
 def _select(x: Floats, rank: int, work: Floats) -> float:
     """Find the finite value of a given rank: quickselect, with no branch to guess."""
     n, seed = len(x), 1

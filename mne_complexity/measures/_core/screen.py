@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._status import FLAT, NON_FINITE, OK
-from .._jit import kernel, summing_kernel
+from .._jit import helper, summing_kernel
 from .signals import Floats, Ints
 
 # The largest share of a signal that may lie in dropouts.
@@ -43,7 +43,7 @@ def screen(data: Floats, edges: Ints, floor: float, dropout: int) -> NDArray[np.
     return status
 
 
-@kernel
+@helper
 def _count_dead(x: Floats, dropout: int) -> int:
     """Count the samples in long runs, looking only where one would have to be."""
     dead, at = 0, dropout - 1
