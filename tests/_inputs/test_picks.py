@@ -8,6 +8,7 @@ import pytest
 from signals import as_raw, assert_same, compute, eeg
 
 from mne_complexity import grand_average
+from mne_complexity._inputs.picks import resolve_picks
 
 X = eeg(4, 40)
 
@@ -130,3 +131,12 @@ def test_a_grand_average_matches_spellings():
     expected = (first.get_data("sim") + second.get_data("sim")[[1, 2, 0]]) / 2
     assert average.get_data("sim") == pytest.approx(expected)
     assert first.ch_names == ["FP1", "T3", "EEG Cz"]
+
+
+def test_the_default_is_mnes_data_channels_but_for_reference_sensors():
+    types = list(mne.io.get_channel_type_constants())
+    info = mne.create_info(len(types), 100, types)
+    by_type = mne.channel_indices_by_type(info, "data") | {"ref_meg": []}
+    expected = sorted(index for indices in by_type.values() for index in indices)
+    assert resolve_picks(info, None).tolist() == expected
+    assert 5 < len(expected) < len(types) - 5

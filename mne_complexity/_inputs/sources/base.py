@@ -14,7 +14,7 @@ from ..._utils.checks import boolean, number, optional
 from ..._utils.log import logger
 from ..gaps import gaps_of
 from ..header_bands import band_of, noted_band, with_band
-from ..picks import resolve_picks, warn_of_mistyped, warn_of_projectors
+from ..picks import channel_types, resolve_picks, warn_of_mistyped, warn_of_projectors
 from ..spans import (
     AnnotatedGaps,
     NoGoodDataError,
@@ -64,7 +64,7 @@ class Source:
         self.start, self.stop = _sample_range(tmin, tmax, *axis, self.sfreq)
         self._reject = boolean()("reject_by_annotation", reject_by_annotation)
         self.gaps = AnnotatedGaps(gaps_of(inst), self.info["ch_names"], self._reject)
-        self.ch_types = self.info.get_channel_types()
+        self.ch_types = channel_types(self.info)
         warn_of_mistyped(inst.info, self.picks, has_picks=True)
         warn_of_projectors(self.info)
 
