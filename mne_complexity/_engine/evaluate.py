@@ -33,7 +33,7 @@ from .threads import Mapper
 MIN_SAMPLES = 6
 # Blocks are small enough to stay in the processor's cache from measure to measure,
 # and never depend on the number of threads, so neither do the results.
-_BLOCK_SAMPLES = 2**18
+_BLOCK_SAMPLES = 2**19
 #: The key of the figures of the signal checks, which no label can have.
 QUALITY = "_quality"
 
@@ -186,15 +186,13 @@ class _Rows:
         take: Callable[[Floats, Ints], Floats] = take_rows,
     ) -> tuple[NDArray[np.uint8], list[Estimate]]:
         """Screen a block, and give its statuses and the estimates of usable rows."""
-        from .screen import screen
-
         batch = self.batch
         kind = batch.ch_types[block.item(0) % len(batch.ch_types)]
         data = take(self.data, block)
         sums = self.findings.screen(data, kind)
         screened = sums.status
         if self.band is not None:  # a filter brings in any NaN from round about
-            spoilt = screen(take_rows(self.filtered, block), batch.edges, 0.0, 0)
+            spoilt = self.findings.screen_filtered(take_rows(self.filtered, block))
             screened = np.maximum(screened, spoilt)
         if np.count_nonzero(screened):
             usable = screened == OK

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kernels.extremes import larger, smaller
 from .._kernels.jit import lean_kernel, lean_summing_kernel
 from .._utils.arrays import Floats, Ints
 from .signals import display_unit
@@ -12,7 +13,6 @@ from .status import FLAT, NON_FINITE, OK
 
 # The largest share of a signal that may lie in dropouts.
 _MOST_DEAD = 0.1
-_SIGN = -(2**63)
 
 
 class Survey(NamedTuple):
@@ -76,8 +76,9 @@ def survey(data: Floats, edges: Ints, floor: float, dropout: int, block: int) ->
     n = len(data)
     status, means = np.empty(n, np.uint8), np.empty((n, len(edges) - 1))
     found = Survey(status, np.empty(n), means, np.empty(n), np.empty(n))
-    _survey(data, edges, floor, max(1, block), *found)
-    if dropout:
+    # With no dropouts to look for, no sample is that far from another.
+    stride = max(1, dropout // 2) if dropout else data.shape[1]
+    if _survey(data, edges, floor, max(1, block), max(1, stride), *found):
         _mark_dropouts(data, edges, floor, dropout, status)
     return found
 
@@ -88,21 +89,27 @@ def _survey(
     edges: Ints,
     floor: float,
     block: int,
+    stride: int,
     status: NDArray[np.uint8],
     sizes: Floats,
     means: Floats,
     reaches: Floats,
     in_blocks: Floats,
-) -> None:
-    n = edges[-1] - edges[0]
+) -> bool:
+    """Fill in a survey, and tell whether a signal may have too many dropouts.
+
+    A dropout of two strides or more holds a pair of equal samples, one stride apart,
+    for every three strides of its length.
+    """
+    n, suspect = edges[-1] - edges[0], False
     for row in range(len(data)):
-        spread = reach = between = variance = 0.0
+        spread = reach = between = variance = still = 0.0
         for k in range(len(edges) - 1):
             start, stop = edges[k], edges[k + 1]
             # Sums are taken from the first sample, so that an offset costs no digits.
-            first, top, bottom = data[row, start], np.int64(0), np.int64(0)
-            total = squares = block_total = block_squares = blocked = 0.0
-            for at in range(start, stop, block):
+            first, at = data[row, start], start
+            total = squares = top = bottom = block_total = block_squares = blocked = 0.0
+            while at < stop:
                 end, own = at + block if at + block < stop else stop, 0.0
                 # Unsigned indices spare the test for negative ones.
                 for i in range(np.uint64(at), np.uint64(end)):
@@ -110,23 +117,21 @@ def _survey(
                     own += offset
                     spread += abs(offset)
                     squares += offset * offset
-                    # Positive floats sort as their bits, and integer maxima vectorise.
-                    bits = np.float64(offset).view(np.int64)
-                    top = bits if bits > top else top
-                    bottom = bits ^ _SIGN if bits ^ _SIGN > bottom else bottom
+                    top, bottom = larger(top, offset), smaller(bottom, offset)
+                whole = end - at == block
                 total += own
-                if end - at == block:
-                    block_total += own
-                    block_squares += own * own
-                    blocked += block
+                block_total += whole * own
+                block_squares += whole * own * own
+                blocked += whole * block
+                at = end
             mean = total / (stop - start)
             means[row, k] = first + mean
             variance += squares - total * mean
             between += block_squares / block - (2 * block_total - blocked * mean) * mean
-            up = np.int64(top).view(np.float64) - mean
-            down = np.int64(bottom).view(np.float64) + mean
-            reach = up if up > reach else reach
-            reach = down if down > reach else reach
+            reach = larger(reach, larger(top - mean, mean - bottom))
+            while start + stride < stop:
+                still += abs(data[row, start + stride] - data[row, start]) <= 2 * floor
+                start += stride
         sizes[row], reaches[row] = spread / n, reach
         in_blocks[row] = between / variance if between > 0 else 0.0
         rounding = 1e-14 * abs(data[row, edges[0]])
@@ -136,6 +141,8 @@ def _survey(
             status[row] = FLAT
         else:
             status[row] = OK
+            suspect |= 3 * stride * still > _MOST_DEAD * n
+    return suspect
 
 
 @lean_kernel

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._utils.arrays import Floats, Ints
+from .extremes import larger, smaller
 from .jit import lean_kernel, lean_summing_kernel
 
 #: A sample further than so many robust standard deviations out is an outlier.
@@ -24,14 +25,15 @@ def read_probes(
     means: Floats,
     sizes: Floats,
     work: NDArray[np.int32],
+    middles: Floats,
     found: Floats,
 ) -> None:
-    """Fill a column of ``found`` for each signal, from some of its samples.
+    """Fill a column of ``middles`` and ``found`` for each signal, from a few samples.
 
-    The ``probes`` lie in these ``spans``, and are not the first of one. The figures are
-    the median about the spans' ``means``; the median absolute deviation; the least step
-    from the sample before; the share that repeat it; and the share that do so at an
-    extreme.
+    The ``probes`` lie in these ``spans``, and are not the first of one. ``middles``
+    gets the median about the spans' ``means``, and the median absolute deviation.
+    ``found`` gets the levels within two robust standard deviations; the share of
+    samples that repeat the one before; and the share that do so at an extreme.
     """
     n, one = len(probes), np.uint64(1)
     for row in range(len(data)):
@@ -40,23 +42,18 @@ def read_probes(
         for j in range(n):
             here = data[row, probes[j]]
             value = (here - means[row, spans[j]]) * scale
-            value = value if value < _REACH else float(_REACH)
-            work[j] = value if value > -_REACH else float(-_REACH)
+            work[j] = larger(smaller(value, 1.0 * _REACH), -1.0 * _REACH)
             change = abs(here - data[row, probes[j] - one])
             repeats += change == 0
-            change = change if change > 0 else np.inf
-            step = change if change < step else step
-            lowest = here if here < lowest else lowest
-            highest = here if here > highest else highest
+            step = smaller(step, change if change > 0 else np.inf)
+            lowest, highest = smaller(lowest, here), larger(highest, here)
         clipped = 0
-        if repeats > 2:
-            for j in range(n):
-                here = data[row, probes[j]]
-                if not lowest < here < highest:
-                    clipped += here == data[row, probes[j] - one]
-        found[2, row], found[3, row] = step, repeats / n
+        for j in range(n if repeats > 2 else 0):
+            here = data[row, probes[j]]
+            at_extreme = (here == lowest) | (here == highest)
+            clipped += at_extreme & (here == data[row, probes[j] - one])
         # Two levels of a short signal may repeat by chance.
-        found[4, row] = clipped / n if clipped > 2 else 0.0
+        found[1, row], found[2, row] = repeats / n, (clipped > 2) * clipped / n
 
         # The upper median of the values, and then of their distances from it. Each is
         # found by halving its range, as counting vectorises.
@@ -74,7 +71,8 @@ def read_probes(
                 median = held if held < median else median
             for j in range(n):
                 work[j] = abs(work[j] - median)
-            found[figure, row] = median / scale
+            middles[figure, row] = median / scale
+        found[0, row] = 1 + 4 * (MAD_TO_SD * middles[1, row]) / step
 
 
 @lean_summing_kernel
@@ -83,26 +81,27 @@ def outlier_shares(
     edges: Ints,
     means: Floats,
     reaches: Floats,
-    medians: Floats,
-    limits: Floats,
+    middles: Floats,
+    z: float,
     shares: Floats,
 ) -> None:
     """Find the share of the power on one side of the median that lies past a limit.
 
-    ``medians`` are counted from the spans' ``means``, and no sample lies further from
-    those than its signal's reach.
+    That limit is ``z`` robust standard deviations. ``middles`` are as `read_probes`
+    gives them, and no sample lies further from its span's mean than its signal's reach.
     """
     for row in range(len(data)):
-        limit, shares[row] = limits[row], 0.0
-        if reaches[row] + abs(medians[row]) <= limit:
+        median, limit = middles[0, row], z * (MAD_TO_SD * middles[1, row])
+        shares[row] = 0.0
+        if reaches[row] + abs(median) <= limit:
             continue
         above = below = far_above = far_below = 0.0
         for k in range(len(edges) - 1):
-            centre = means[row, k] + medians[row]
+            centre = means[row, k] + median
             for i in range(np.uint64(edges[k]), np.uint64(edges[k + 1])):
                 # Written as products, because sums with a condition do not vectorise.
                 deviation = data[row, i] - centre
-                up = deviation if deviation > 0 else 0.0
+                up = larger(deviation, 0.0)
                 down = up - deviation
                 above += up * up
                 below += down * down
@@ -110,4 +109,4 @@ def outlier_shares(
                 far_below += down * (down if down > limit else 0.0)
         up, down = far_above / (above + 1e-300), far_below / (below + 1e-300)
         # Bursts of a rhythm reach out to both sides, and count for half.
-        shares[row] = up - down / 2 if up > down else down - up / 2
+        shares[row] = larger(up, down) - smaller(up, down) / 2

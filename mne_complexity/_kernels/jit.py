@@ -11,9 +11,10 @@ from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.core import event
 from numba.core.registry import CPUDispatcher
-from numba.extending import register_jitable
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 from .._utils.interrupts import checkpoint, interrupts_held
 from .cache import attach_cache
@@ -64,6 +65,27 @@ def inlined_helper(function: _F) -> _F:
     """Compile a formula for the loops of kernels, which a call would slow down."""
     options = _options({"contract"})
     return cast(_F, register_jitable(forceinline=True, **options)(function))
+
+
+def instruction(name: str) -> Callable[[_F], _F]:
+    """Compile a function of two floats as one of LLVM's, which may disregard NaN."""
+
+    def infer(context: Any) -> Callable[[Any, Any], Any]:
+        return lambda a, b: a if a == b == numba.float64 else None
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        double = ir.DoubleType()
+        function = builder.module.declare_intrinsic(
+            name, [double], ir.FunctionType(double, [double, double])
+        )
+        return builder.call(function, arguments, fastmath=("nnan", "nsz"))
+
+    def register(function: _F) -> _F:
+        type_callable(function)(infer)
+        lower_builtin(function, numba.float64, numba.float64)(lower)
+        return function
+
+    return register
 
 
 def _options(fastmath: Any) -> dict[str, Any]:

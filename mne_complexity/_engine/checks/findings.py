@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._utils.arrays import Floats, Ints, row_slices, take_rows
 from ..quality import FIGURES, Quality
-from ..screen import Survey, rounding_floor, survey
+from ..screen import Survey, rounding_floor, screen, survey
 from ..signals import Batch, Compared, spread_samples
-from .inspection import Inspection
+from .inspection import Inspection, inspection_of
 
 # The values that are copied at one time, to hold a header against them.
 _COPIED = 2**19
@@ -51,7 +52,7 @@ class Findings:
             self._table = np.full((len(FIGURES), len(data)), np.nan)
             self._inspected = np.zeros(len(data), bool)
             if n_times:
-                self._inspection = Inspection(batch.edges, batch.sfreq)
+                self._inspection = inspection_of(batch.edges, batch.sfreq)
 
         def read(rows: Ints) -> Iterator[Floats]:
             for part in row_slices(len(rows), n_times, _COPIED):
@@ -82,14 +83,20 @@ class Findings:
             return survey(data, self._batch.edges, floor, dropout, data.shape[1])
         return self._inspection.survey(data, floor, dropout)
 
+    def screen_filtered(self, data: Floats) -> NDArray[np.uint8]:
+        """Screen signals in a band, where only their own rounding error counts."""
+        return screen(data, self._batch.edges, 0.0, 0)
+
     def inspect(self, data: Floats, rows: Ints, sums: Survey) -> Quality | None:
         """Give the figures of some usable rows, or None if there are no checks."""
         if self._inspection is None:
             return None
-        unseen = ~self._inspected[rows]
-        if n_unseen := np.count_nonzero(unseen):
-            if n_unseen < len(rows):
-                data, sums = data[unseen], sums.of(unseen)
-            self._table[:, rows[unseen]] = self._inspection.figures(data, sums)
-            self._inspected[rows] = True
-        return Quality.of(self._table.take(rows, axis=1))
+        seen = self._inspected[rows]
+        if not (n_seen := np.count_nonzero(seen)):
+            table = self._inspection.figures(data, sums)
+        else:
+            table = self._table.take(rows, axis=1)
+            if n_seen < len(rows):
+                table[:, ~seen] = self._inspection.figures(data[~seen], sums.of(~seen))
+        self._table[:, rows], self._inspected[rows] = table, True
+        return Quality.of(table)

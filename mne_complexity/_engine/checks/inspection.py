@@ -1,10 +1,11 @@
 """Taking the figures of the signal checks, from a sample where that is enough."""
 
+import functools
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..._kernels.amplitudes import MAD_TO_SD, OUTLIER_Z, outlier_shares, read_probes
+from ..._kernels.amplitudes import OUTLIER_Z, outlier_shares, read_probes
 from ..._utils.arrays import Floats, Ints
 from ..quality import FIGURES, Quality
 from ..screen import Survey, survey
@@ -22,12 +23,18 @@ _MOST_WITNESSES = 16
 
 # Where the figures lie in a table of all.
 _ROW = {name: row for row, name in enumerate(FIGURES)}
-_OF_SPECTRA = np.array(
-    [
-        _ROW[name]
-        for name in ("noise_share", "noise_share_100", "hiss_share", "bandwidth")
-    ]
-)
+_OF_NOISE = slice(_ROW["noise_share"], _ROW["hiss_share"] + 1)
+_OF_PROBES = slice(_ROW["n_levels"], _ROW["clipped_share"] + 1)
+
+
+def inspection_of(edges: Ints, sfreq: float) -> "Inspection":
+    """Give the inspection of some spans, which the batches of a recording share."""
+    return _kept_inspection(tuple(edges.tolist()), sfreq)
+
+
+@functools.lru_cache(maxsize=4)
+def _kept_inspection(edges: tuple[int, ...], sfreq: float) -> "Inspection":
+    return Inspection(np.array(edges), sfreq)
 
 
 class Inspection:
@@ -62,29 +69,26 @@ class Inspection:
 
     def figures(self, data: Floats, sums: Survey) -> Floats:
         """Give the figures of usable signals, as (n_figures, n_signals)."""
-        table = np.full((len(FIGURES), len(data)), np.nan)
+        table = np.empty((len(FIGURES), len(data)))
+        table.fill(np.nan)
         if self.shows_drift:
             table[_ROW["drift_share"]] = sums.in_blocks
         if len(self.probes):
             self._look_at_amplitudes(data, sums, table)
         if self.spectrum is not None:
-            power = self.spectrum.power(data, sums.sizes)
-            table[_OF_SPECTRA] = self.spectrum.figures(power)
+            power, bandwidth = self.spectrum.power(data, sums.sizes), _ROW["bandwidth"]
+            self.spectrum.read(power, table[_OF_NOISE], table[bandwidth])
             if not self.shows_filters:
-                table[_ROW["bandwidth"]] = np.nan
+                table[bandwidth] = np.nan
         return table
 
     def _look_at_amplitudes(self, data: Floats, sums: Survey, table: Floats) -> None:
-        work, found = np.empty(len(self.probes), np.int32), np.empty((5, len(data)))
-        places = self.probes, self.probed_spans
-        read_probes(data, *places, sums.means, sums.sizes, work, found)
-        median, spread, step = found[0], MAD_TO_SD * found[1], found[2]
-        table[_ROW["n_levels"]] = 1 + 4 * spread / step
-        table[_ROW["repeat_share"]] = found[3]
-        table[_ROW["clipped_share"]] = found[4]
-        limits, shares = self.z * spread, table[_ROW["outlier_share"]]
+        work, middles = np.empty(len(self.probes), np.int32), np.empty((2, len(data)))
+        places, found = (self.probes, self.probed_spans), table[_OF_PROBES]
+        read_probes(data, *places, sums.means, sums.sizes, work, middles, found)
+        shares = table[_ROW["outlier_share"]]
         outlier_shares(
-            data, self.edges, sums.means, sums.reaches, median, limits, shares
+            data, self.edges, sums.means, sums.reaches, middles, self.z, shares
         )
 
     def correct_header(

@@ -4,10 +4,13 @@ The checks need thousands of short spectra to a few digits. Taken side by side i
 precision, they cost a fraction of what a library's FFT of each would.
 """
 
+import threading
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from ..._kernels.extremes import larger
 from ..._kernels.jit import lean_kernel
 from ..._utils.arrays import Floats, Ints, aligned_empty
 
@@ -26,6 +29,13 @@ _ENDED, _WIDER_THAN_A_NOTCH = 1e-3, 12.0
 _Singles = NDArray[np.float32]
 
 
+class _Room(threading.local):
+    """The space in which each thread takes its FFTs."""
+
+    def __init__(self, size: int) -> None:
+        self.real, self.imag = aligned_empty(2, size * _LANES // 2).view(np.float32)
+
+
 class StepSpectrum:
     """Welch's spectrum from segments of ``length`` differences, spread over spans."""
 
@@ -34,6 +44,7 @@ class StepSpectrum:
         self.starts = _choose_segments(edges, length).astype(np.uint64)
         self.taper = np.hanning(length + 1)[:-1]
         self.size = size = 1 << (length - 1).bit_length()
+        self._room = _Room(size)
         self.freqs = freqs = fft.rfftfreq(size, 1 / sfreq)
 
         # The FFT leaves each frequency at the place that has its bits in reverse.
@@ -43,7 +54,7 @@ class StepSpectrum:
         turns = np.exp(-2j * np.pi * places[::2] / size)
         self.turns = np.array([turns.real, turns.imag], np.float32)
         bins = np.arange(len(freqs))
-        self.places = np.array([places[bins], places[-bins]], np.uint64)
+        self.places = np.array([places[bins], places[-bins]], np.uint64) * _LANES
         self.bins = (
             *np.searchsorted(freqs, [_NOISE_FROM, *_HISS, _SLOW], "right").tolist(),
             int(np.searchsorted(freqs, _USUAL[0])),
@@ -53,18 +64,14 @@ class StepSpectrum:
 
     def power(self, data: Floats, sizes: Floats) -> Floats:
         """Give each signal's spectrum, in a unit that goes with its size."""
-        power = np.full((len(data), len(self.freqs)), 1e-300)
-        steps = np.zeros((2 * _LANES, self.size), np.float32)
-        real, imag = aligned_empty(2, self.size * _LANES // 2).view(np.float32)
+        power = np.zeros((len(data), len(self.freqs)))
         plan = self.starts, self.taper, self.turns, self.places
-        _add_power(data, sizes, *plan, steps, real, imag, power)
+        _add_power(data, sizes, *plan, self._room.real, self._room.imag, power)
         return power
 
-    def figures(self, power: Floats) -> Floats:
-        """Give the shares of noise, noise below 100 Hz and hiss, and the bandwidth."""
-        found = np.empty((4, len(power)))
-        _read_spectra(power, self.bins, self.freqs[1], found)
-        return found
+    def read(self, power: Floats, shares: Floats, bandwidths: Floats) -> None:
+        """Fill in the shares of noise, noise below 100 Hz and hiss, and bandwidths."""
+        _read_spectra(power, self.bins, self.freqs[1], shares, bandwidths)
 
     def level(self, power: Floats, low: float, high: float) -> Floats:
         """Give the geometric mean in a band, on which a rhythm has little hold."""
@@ -93,7 +100,6 @@ def _add_power(
     taper: Floats,
     turns: _Singles,
     places: NDArray[np.uint64],
-    steps: _Singles,
     real: _Singles,
     imag: _Singles,
     power: Floats,
@@ -109,19 +115,18 @@ def _add_power(
     n_ffts = len(data) * n_pairs
     for first in range(0, n_ffts, _LANES):
         n_lanes = _LANES if first + _LANES < n_ffts else n_ffts - first
-        for j in range(2 * n_lanes):
-            row, k = (2 * first + j) // (2 * n_pairs), (2 * first + j) % (2 * n_pairs)
+        for i in range(len(real)):
+            real[i] = imag[i] = 0
+        for lane in range(n_lanes):
+            row, k = (first + lane) // n_pairs, (first + lane) % n_pairs * 2
             # An odd segment out is paired with zeros.
-            at = starts[k] if k < len(starts) else starts[0]
-            scale = 1 / sizes[row] if k < len(starts) else 0.0
-            for i in range(len(taper)):
-                step = data[row, at + u(i + 1)] - data[row, at + u(i)]
-                steps[j, i] = step * scale * taper[i]
-        for i in range(steps.shape[1]):
-            for lane in range(_LANES):
-                real[u(i * _LANES + lane)] = steps[2 * lane, i]
-            for lane in range(_LANES):
-                imag[u(i * _LANES + lane)] = steps[2 * lane + 1, i]
+            is_paired = k + 1 < len(starts)
+            a, b, scale = starts[k], starts[k + is_paired], 1 / sizes[row]
+            for i in range(u(len(taper))):
+                to, weight = i * u(_LANES) + u(lane), scale * taper[i]
+                real[to] = (data[row, a + i + u(1)] - data[row, a + i]) * weight
+                weight *= is_paired
+                imag[to] = (data[row, b + i + u(1)] - data[row, b + i]) * weight
 
         n_groups = 1
         while n_groups <= turns.shape[1]:
@@ -141,15 +146,17 @@ def _add_power(
         for lane in range(n_lanes):
             row = (first + lane) // n_pairs
             for k in range(power.shape[1]):
-                power[row, k] += (
-                    real[places[0, k] * u(_LANES) + u(lane)]
-                    + real[places[1, k] * u(_LANES) + u(lane)]
-                )
+                both = real[places[0, k] + u(lane)] + real[places[1, k] + u(lane)]
+                power[row, k] += both + 1e-300  # so that its logarithm is finite
 
 
 @lean_kernel
 def _read_spectra(
-    power: Floats, bins: tuple[int, ...], resolution: float, found: Floats
+    power: Floats,
+    bins: tuple[int, ...],
+    resolution: float,
+    shares: Floats,
+    bandwidths: Floats,
 ) -> None:
     noise_from, hiss_from, hiss_to, slow_to, usual_from, usual_to, width = bins
     n = power.shape[1]
@@ -164,24 +171,24 @@ def _read_spectra(
                 hiss += power[row, k]
             else:
                 high += power[row, k]
-        found[0, row] = (middle + hiss + high) / (low + middle + hiss + high)
-        found[1, row] = (middle + hiss) / (low + middle + hiss)
-        found[2, row] = hiss / (low + middle + hiss)
+        shares[0, row] = (middle + hiss + high) / (low + middle + hiss + high)
+        shares[1, row] = (middle + hiss) / (low + middle + hiss)
+        shares[2, row] = hiss / (low + middle + hiss)
 
         peak, top = 0, 0.0
         for k in range(slow_to):
             peak = k if power[row, k] > top else peak
-            top = power[row, k] if power[row, k] > top else top
+            top = larger(top, power[row, k])
         product = 1.0
         for k in range(usual_from, usual_to):
             product *= power[row, k] / top
         # The geometric mean, on which a rhythm has little hold. After a low-pass at
         # 10 Hz or so, most of the usual band is gone as well.
         usual = product ** (1 / (usual_to - usual_from))
-        least = _ENDED * top * (usual if usual > 0.01 else 0.01)
-        found[3, row], alive = (n - 1) * resolution, peak
+        least = _ENDED * top * larger(usual, 0.01)
+        bandwidths[row], alive = (n - 1) * resolution, peak
         for k in range(peak + 1, n):
             alive = k if power[row, np.uint64(k)] > least else alive
             if k - alive == width:
-                found[3, row] = (alive + 0.5) * resolution
+                bandwidths[row] = (alive + 0.5) * resolution
                 break

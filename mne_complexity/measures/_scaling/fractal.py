@@ -12,7 +12,8 @@ from ..._engine.pooling import on_spans_of
 from ..._engine.quality import COARSE_CHECKS, ORDINAL_CHECKS
 from ..._engine.signals import Signals
 from ..._engine.status import TOO_SHORT, UNDEFINED
-from ..._kernels.jit import kernel, summing_kernel
+from ..._kernels.extremes import larger
+from ..._kernels.jit import lean_kernel, lean_summing_kernel, summing_kernel
 from ..._utils.arrays import Floats, Ints, fit_slope
 from ..._utils.checks import integer
 
@@ -166,36 +167,36 @@ def _step_sums(data: Floats, edges: Ints, kmax: int) -> Floats:
 
 
 def _compute_katz(signals: Signals, params: Params) -> Estimate:
-    length, reach = _length_and_reach(signals.data, signals.edges)
-    n_steps = signals.data.shape[1] - len(signals.lengths)
-    ratio = reach * n_steps / length
-    dimension = np.where(ratio > 1 + 1e-9, np.log(n_steps) / np.log(ratio), np.nan)
-    return Estimate({"katz_fd": dimension})
+    dimensions = np.empty(len(signals))
+    _katz(signals.data, signals.edges, dimensions)
+    return Estimate({"katz_fd": dimensions})
 
 
-@summing_kernel
-def _length_and_reach(data: Floats, edges: Ints) -> tuple[Floats, Floats]:
-    lengths, reaches = np.empty(len(data)), np.empty(len(data), np.int64)
+@lean_summing_kernel
+def _katz(data: Floats, edges: Ints, dimensions: Floats) -> None:
+    n_steps = data.shape[1] - (len(edges) - 1)
     for row in range(len(data)):
-        length, reach = 0.0, np.int64(0)
+        length = reach = 0.0
         for k in range(len(edges) - 1):
             x = data[row, edges[k] : edges[k + 1]]
             first, after = x[0], x[1:]
             for i in range(len(after)):
                 length += abs(after[i] - x[i])
-                # Positive floats sort as their bits do, and integer maxima vectorise.
-                reach = max(reach, np.float64(abs(after[i] - first)).view(np.int64))
-        lengths[row], reaches[row] = length, reach
-    return lengths, reaches.view(np.float64)
+                reach = larger(reach, abs(after[i] - first))
+        ratio = reach * n_steps / length
+        dimension = np.log(n_steps) / np.log(ratio)
+        dimensions[row] = dimension if ratio > 1 + 1e-9 else np.nan
 
 
 def _compute_petrosian(signals: Signals, params: Params) -> Estimate:
-    return Estimate({"petrosian_fd": _petrosian(signals.data, signals.edges)})
+    dimensions = np.empty(len(signals))
+    _petrosian(signals.data, signals.edges, dimensions)
+    return Estimate({"petrosian_fd": dimensions})
 
 
-@kernel
-def _petrosian(data: Floats, edges: Ints) -> Floats:
-    dimensions, n = np.empty(len(data)), data.shape[1]
+@lean_kernel
+def _petrosian(data: Floats, edges: Ints, dimensions: Floats) -> None:
+    n = data.shape[1]
     # No turn shows at the ends of a span: make up for all ends but the outer two.
     weight = 0.4 * (n - 2) / (n - 2 * (len(edges) - 1))
     for row in range(len(data)):
@@ -206,7 +207,6 @@ def _petrosian(data: Floats, edges: Ints) -> Floats:
             for i in range(len(c)):
                 turns += (b[i] < a[i]) != (c[i] < b[i])
         dimensions[row] = np.log(n) / np.log(n * (n / (n + weight * turns)))
-    return dimensions
 
 
 HIGUCHI_FD = Measure(
