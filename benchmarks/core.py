@@ -15,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import mne
+import numpy as np
 from scipy import fft
 
 import mne_complexity
@@ -75,6 +76,12 @@ def first_calls(checkout):
         ]
 
 
+def best_first_calls(checkouts, repeats=3):
+    """Give the best of `first_calls` for each checkout. They take turns."""
+    times = [[first_calls(checkout) for checkout in checkouts] for _ in range(repeats)]
+    return np.min(times, axis=0)
+
+
 def main():
     mne.set_log_level("error")
     compute = mne_complexity.compute_complexity
@@ -115,7 +122,7 @@ def main():
         },
         repeats=4,
     )
-    cold, warm = first_calls(Path(__file__).parents[1])
+    (cold, warm), *others = best_first_calls([Path(__file__).parents[1], *sys.argv[1:]])
     gain = fast["three"] / fast["two threads"]
     gains = {n: fast[n] / fast[f"{n}, two threads"] for n in ("q", "sim", "ffts")}
     print(f"64 channels x 5 min at {SFREQ} Hz; compute_psd takes {fast['psd']:.3f} s")
@@ -136,8 +143,8 @@ def main():
         "first call, compiling (s)": cold,
         "first call, from the cache (s)": warm,
     }
-    for other in sys.argv[1:]:
-        rows[f"first call / that of {Path(other).name}"] = cold / first_calls(other)[0]
+    for other, (theirs, _) in zip(sys.argv[1:], others, strict=True):
+        rows[f"first call / that of {Path(other).name}"] = cold / theirs
     for label, value in rows.items():
         print(f"{label:32}{value:7.2f}")
 

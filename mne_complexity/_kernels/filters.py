@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import signal
 
 from .._utils.arrays import Floats, aligned_empty
+from .butterworth import butterworth, state_at_rest
 from .jit import inlined_helper, lean_summing_kernel
 
 #: A signal needs more samples than this to be band-passed (SciPy's default padding).
@@ -54,7 +54,9 @@ def low_pass(x: Floats, sfreq: float, edge: float) -> Floats:
     """Filter rows with an 8th-order Butterworth low-pass, forwards and backwards."""
     design, n = _design(sfreq, 0.0, edge), x.shape[1]
     if n <= FILTER_PADDING:
-        short: Floats = signal.sosfiltfilt(design[0], x, padlen=n - 1)
+        from scipy.signal import sosfiltfilt  # slow to import
+
+        short: Floats = sosfiltfilt(design[0], x, padlen=n - 1)
         return short
     memory = _memory(design[0])
     step = max(_PIECE, 8 * memory)
@@ -90,11 +92,8 @@ def _pad_into(padded: Floats, x: Floats) -> None:
 @functools.lru_cache(maxsize=64)
 def _design(sfreq: float, low: float, high: float) -> tuple[Floats, Floats]:
     """Give four second-order sections, and their state at rest."""
-    if low:
-        sos = signal.butter(4, (low, high), "bandpass", fs=sfreq, output="sos")
-    else:
-        sos = signal.butter(8, high, fs=sfreq, output="sos")
-    return sos, signal.sosfilt_zi(sos).reshape(8, 1)
+    sos = butterworth(sfreq, low, high)
+    return sos, state_at_rest(sos).reshape(8, 1)
 
 
 def _memory(sos: Floats) -> int:

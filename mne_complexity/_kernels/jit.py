@@ -67,6 +67,14 @@ def inlined_helper(function: _F) -> _F:
     return cast(_F, register_jitable(forceinline=True, **options)(function))
 
 
+def spliced_helper(function: _F) -> _F:
+    """Make a long function part of its caller, which then compiles it only once.
+
+    It takes on the caller's settings, and so any leave to reorder sums.
+    """
+    return cast(_F, numba.njit(inline="always")(function))
+
+
 def instruction(name: str) -> Callable[[_F], _F]:
     """Compile a function of two floats as one of LLVM's, which may disregard NaN."""
 

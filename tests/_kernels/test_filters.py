@@ -2,7 +2,20 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from mne_complexity._kernels.butterworth import butterworth, state_at_rest
 from mne_complexity._kernels.filters import band_pass, low_pass
+
+
+@pytest.mark.parametrize("sfreq", [250.0, 1000.0, 5000.0])
+@pytest.mark.parametrize("band", [(0, 100), (0.5, 4), (1, 40), (9.9, 10.1), (0.2, 124)])
+def test_design_is_scipys(sfreq, band):
+    order, edges, kind = (4, band, "bandpass") if band[0] else (8, band[1], "lowpass")
+    theirs = signal.butter(order, edges, kind, fs=sfreq, output="sos")
+    ours, x = butterworth(sfreq, *band), np.random.default_rng(0).normal(size=20_000)
+    expected = signal.sosfilt(theirs, x)
+    np.testing.assert_allclose(signal.sosfilt(ours, x), expected, 0, 1e-8)
+    from_rest = signal.sosfilt(ours, np.ones(500), zi=state_at_rest(ours))[0]
+    np.testing.assert_allclose(from_rest, 0 if band[0] else 1, 0, 1e-8)
 
 
 @pytest.mark.parametrize("shape", [(1, 28), (3, 500), (19, 301)])

@@ -4,7 +4,6 @@ import functools
 from fractions import Fraction
 
 import numpy as np
-from scipy import signal
 
 from ..._kernels.jit import lean_summing_kernel
 from ..._utils.arrays import Floats, Ints
@@ -42,8 +41,10 @@ def _factors(sfreq: float) -> tuple[int, int]:
 @functools.lru_cache(maxsize=16)
 def _phases(up: int, down: int) -> tuple[Floats, int]:
     """Give SciPy's filter by phase, with the oldest tap first, and its delay."""
+    from scipy.signal import firwin  # slow to import
+
     most = max(up, down)
-    taps = up * signal.firwin(20 * most + 1, 1 / most, window=("kaiser", 5.0))
+    taps = up * firwin(20 * most + 1, 1 / most, window=("kaiser", 5.0))
     table = np.pad(taps, (0, -len(taps) % (up * _ROUND))).reshape(-1, up)
     return np.array(table[::-1].T, order="C"), 10 * most
 

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from ..._engine.measure import Params
 from ..._engine.signals import Signals
@@ -47,10 +46,12 @@ def count_intervals(x: Floats, signals: Signals, params: Params) -> tuple[Ints, 
 
 def count_without_faults(x: Floats, signals: Signals, params: Params) -> Ints:
     """Give the classes of the intervals that drift and outliers may have hidden."""
+    from scipy.ndimage import uniform_filter1d  # slow to import
+
     level = np.empty_like(x)
     for span in signals.spans:
         second = max(1, round(signals.sfreq))
-        level[span] = x[span] - ndimage.uniform_filter1d(x[span], second)
+        level[span] = x[span] - uniform_filter1d(x[span], second)
     return count_intervals(level, signals, {**params, "z_max": OUTLIER_Z})[0]
 
 

@@ -4,10 +4,12 @@ The parameters are held as (ln b, c, h, q). The density is integrated over each 
 by quadrature: class k owns the nodes ``first[k]:first[k + 1]``.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._kernels.elementary import exp, log
-from ..._kernels.jit import lean_kernel, lean_summing_kernel
+from ..._kernels.jit import lean_summing_kernel, spliced_helper
 from ..._kernels.newton import FREE, propose, room_for
 from ..._utils.arrays import Floats, Ints
 
@@ -23,11 +25,9 @@ Nodes = tuple[Floats, Floats, Ints]
 
 def class_masses(theta: Floats, nodes: Nodes) -> Floats:
     """Give each class's share of the mass."""
-    n_classes = len(nodes[2]) - 1
-    by_node, by_class = np.empty((3, len(nodes[0]))), np.empty((_N + 1, n_classes))
-    slopes = np.empty((_N, _N + 1))
-    _score(theta, np.zeros(n_classes), nodes, by_node, by_class, slopes)
-    masses: Floats = by_class[_N]
+    # A search that is held to one point weighs the classes there, and then stops.
+    counts, bounds = np.ones(len(nodes[2]) - 1), np.array([theta, theta])
+    masses: Floats = _search(counts, theta, bounds, nodes).by_class[_N]
     return masses
 
 
@@ -39,24 +39,39 @@ def maximize(
     Gives the parameters, the variance of q, how far one more interval in each class
     would move q, and whether the search converged.
     """
-    theta, slopes = np.array([start, start]), np.zeros((2, _N, _N + 1))
-    by_node, by_class = np.empty((3, len(nodes[0]))), np.zeros((2, _N + 1, len(counts)))
-    room = room_for(_N)
-    best, converged = _climb(
-        theta, bounds, counts, nodes, by_node, by_class, slopes, room
-    )
-    free = room[FREE]
+    top = _search(counts, start, bounds, nodes)
+    free = top.free
     free[3] = 1  # even at its bound, q has an error
-    information = slopes[best, :, :_N] * free * free[:, None] + np.diag(1 - free)
+    information = top.slopes[:, :_N] * free * free[:, None] + np.diag(1 - free)
     try:
         covariances = np.linalg.inv(information)[3]
     except np.linalg.LinAlgError:
         covariances = np.full(_N, np.nan)
-    influence = np.einsum("a,ak->k", covariances, by_class[best, :_N])
-    return theta[best], covariances[3], influence, converged
+    influence = np.einsum("a,ak->k", covariances, top.by_class[:_N])
+    return top.theta, covariances[3], influence, top.converged
 
 
-@lean_kernel
+class _Top(NamedTuple):
+    """The best point of a search, with what `_score` and `propose` found there."""
+
+    theta: Floats
+    by_class: Floats
+    slopes: Floats
+    free: Floats
+    converged: bool
+
+
+def _search(counts: Floats, start: Floats, bounds: Floats, nodes: Nodes) -> _Top:
+    theta, slopes = np.array([start, start]), np.zeros((2, _N, _N + 1))
+    by_node, room = np.empty((3, len(nodes[0]))), room_for(_N)
+    by_class = np.full((2, _N + 1, len(counts)), np.nan)
+    best, converged = _climb(
+        theta, bounds, counts, nodes, by_node, by_class, slopes, room
+    )
+    return _Top(theta[best], by_class[best], slopes[best], room[FREE], converged)
+
+
+@lean_summing_kernel
 def _climb(
     theta: Floats,
     bounds: Floats,
@@ -89,7 +104,7 @@ def _climb(
     return best, converged
 
 
-@lean_summing_kernel
+@spliced_helper
 def _score(
     theta: Floats,
     counts: Floats,

@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from ..._engine.measure import Params
 from ..._utils.arrays import Floats
@@ -99,6 +99,8 @@ class Model:
         return Fit(np.array([np.exp(theta[0]), *theta[1:]]), se, influence, converged)
 
     def _fit_least_squares(self, counts: Floats, theta: Floats) -> Fit:
+        from scipy.optimize import least_squares  # slow to import
+
         x, density = self.centers[self.kept], self.observed(counts)[self.kept]
         free = self.bounds[0] < self.bounds[1]
 
@@ -106,7 +108,7 @@ class Model:
             theta[free] = guess
             return _normalised_density(x, theta) - density
 
-        found = optimize.least_squares(
+        found = least_squares(
             residuals,
             theta[free],
             bounds=self.bounds[:, free],
