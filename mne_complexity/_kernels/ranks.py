@@ -7,15 +7,20 @@ from .._utils.arrays import Floats, Ints, Singles
 from .jit import helper, kernel, lean_kernel
 
 
-def quantile_bins(x: Singles, ranks: Ints) -> NDArray[np.uint8]:
+def quantile_bins(
+    x: Singles, ranks: Ints
+) -> tuple[NDArray[np.uint8], Singles, Singles]:
     """Count, for each sample, the values of these rising ranks that it reaches.
 
-    Each row has its own values, none of which may be negative.
+    Each row has its own values, none of which may be negative, and ranks start at 1.
+    Also gives the values just below each rank and at it, with the shape
+    (2, n_rows, n_ranks), and each row's maximum.
     """
     # The bits of a positive float, read as an integer, rise with its logarithm.
     keys, bins = x.view(np.int32), np.zeros(x.shape, np.uint8)
-    _count_borders_passed(keys, keys.min(axis=1), keys.max(axis=1), ranks, bins)
-    return bins
+    most, neighbours = keys.max(axis=1), np.empty((2, len(x), len(ranks)), np.int32)
+    _count_borders_passed(keys, keys.min(axis=1), most, ranks, bins, neighbours)
+    return bins, neighbours.view(np.float32), most.view(np.float32)
 
 
 @lean_kernel
@@ -25,6 +30,7 @@ def _count_borders_passed(
     most: NDArray[np.int32],
     ranks: Ints,
     bins: NDArray[np.uint8],
+    neighbours: NDArray[np.int32],
 ) -> None:
     """Close in on each border by counting what lies below a guess, which vectorises."""
     n_rows, n = keys.shape
@@ -44,9 +50,16 @@ def _count_borders_passed(
                     low, below_low = guess, below
                 else:
                     high, below_high = guess, below
-            border = np.int32(low)
+            border, over, under = np.int32(low), np.uint32(2**32 - 1), np.uint32(0)
             for i in range(n):
                 bins[row, i] += keys[row, i] >= border
+                # Unsigned, distances under the border wrap round to the top.
+                distance = np.uint32(keys[row, i] - border)
+                over = distance if distance < over else over
+                under = distance if distance > under else under
+            tied = below_low < ranks[k]
+            neighbours[0, row, k] = border + np.int32(over if tied else under)
+            neighbours[1, row, k] = border + np.int32(over)
 
 
 @kernel

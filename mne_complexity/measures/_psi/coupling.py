@@ -1,19 +1,16 @@
-"""Phase-amplitude coupling, from analytic signals given as (real, imaginary) rows."""
+"""Phase-amplitude coupling, between rows that are band-passed slow and fast."""
 
 import functools
 import math
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from ..._kernels.jit import lean_kernel, summing_kernel
 from ..._kernels.kraskov import circular_information
-from ..._kernels.ranks import quantile_bins
-from ..._utils.arrays import Floats, Ints, Singles
-
-Bins = NDArray[np.uint8]
-Analytic = tuple[Singles, Singles]
+from ..._utils.arrays import Floats, Ints
+from .analytic import Bins, envelope_bins, phase_bins, power, turns
 
 COUPLINGS = ("mi", "tort", "kraskov")
 
@@ -23,60 +20,40 @@ COUPLINGS = ("mi", "tort", "kraskov")
 _STRIDE, _THEILER, _NEIGHBOURS = 6, 4, 8
 
 
-def coupling(slow: Analytic, power: Singles, method: str, n_surrogates: int) -> Floats:
+def coupling(bands: Iterator[Floats], method: str, n_surrogates: int) -> Floats:
     """Measure, in nats, how the power of a fast band follows a slow band's phase.
 
+    The slow band is drawn from ``bands`` first, and the fast one may overwrite it.
     With surrogates, take off the mean coupling after circular shifts in time, which
     keep both signals as they are and undo their relation.
     """
-    n = power.shape[1]
+    slow = next(bands)
+    n = slow.shape[1]
     # Evenly spaced shifts need no seed, and all stay well clear of no shift.
     spaced = (0.1 + 0.8 * (k + 0.5) / n_surrogates for k in range(n_surrogates))
     shifts = [0, *(round(share * n) for share in spaced)]
     if method == "mi":
         ranks = np.array([math.ceil(k * (n - 1) / 12) for k in range(1, 12)])
-        phase, level = _phase_bins(*slow, 12), quantile_bins(power, ranks)
+        phase, level = phase_bins(slow, 12), envelope_bins(next(bands), ranks)
         found = [_mutual_information(phase, level, shift, 12) for shift in shifts]
     elif method == "kraskov":
-        found = list(_kraskov(slow, power, shifts))
+        found = list(neighbour_information(turns(slow), power(next(bands)), shifts))
     else:
-        phase, amplitude = _phase_bins(*slow, 36), np.sqrt(power)
+        phase, amplitude = phase_bins(slow, 36), np.sqrt(power(next(bands)))
         found = [_modulation(phase, np.roll(amplitude, s, 1), 36) for s in shifts]
     return found[0] - np.mean(found[1:], axis=0) if n_surrogates else found[0]
 
 
-def _kraskov(slow: Analytic, power: Singles, shifts: list[int]) -> Floats:
-    """Give the mutual information by nearest neighbours, for each shift and row."""
-    turns = np.arctan2(slow[1], slow[0], dtype=float) / (2 * np.pi) % 1
+def neighbour_information(phases: Floats, levels: Floats, shifts: list[int]) -> Floats:
+    """Give Kraskov's mutual information for each shift and row. Phases are in turns."""
     steps = [shift // _STRIDE for shift in shifts]
-    found = np.zeros((len(shifts), len(power)))
-    for row, start in np.ndindex(len(power), _STRIDE):
-        phase = turns[row, start::_STRIDE].copy()
-        level = power[row, start::_STRIDE].astype(float)
+    found = np.zeros((len(shifts), len(levels)))
+    for row, start in np.ndindex(len(levels), _STRIDE):
+        phase, level = (x[row, start::_STRIDE].copy() for x in (phases, levels))
         found[:, row] += circular_information(
             phase, level, steps, _NEIGHBOURS, _THEILER
         )
     return found / _STRIDE
-
-
-def _phase_bins(real: Singles, imaginary: Singles, n_bins: int) -> Bins:
-    """Sort phases into an even number of equal sectors, by the side of each border."""
-    bins = np.empty(real.shape, np.uint8)
-    _fill_sectors(real, imaginary, n_bins // 2, bins)
-    return bins
-
-
-@lean_kernel
-def _fill_sectors(x: Singles, y: Singles, half: int, bins: Bins) -> None:
-    n_rows, n = x.shape
-    for row in range(n_rows):
-        for i in range(n):
-            bins[row, i] = half * (y[row, i] >= 0)
-        for border in range(1, half):
-            angle = math.pi * border / half
-            cos, sin = np.float32(math.cos(angle)), np.float32(math.sin(angle))
-            for i in range(n):
-                bins[row, i] += (y[row, i] * cos >= x[row, i] * sin) == (y[row, i] >= 0)
 
 
 def _mutual_information(first: Bins, second: Bins, shift: int, n_bins: int) -> Floats:
@@ -105,7 +82,7 @@ def _count_pairs(first: Bins, second: Bins, joint: Ints) -> None:
 
 
 @summing_kernel
-def _modulation(phase: Bins, amplitude: Singles, n_bins: int) -> Floats:
+def _modulation(phase: Bins, amplitude: Floats, n_bins: int) -> Floats:
     """Tort's index: how far the mean amplitude by phase is from uniform (KL)."""
     divergence = np.zeros(len(phase))
     for row in range(len(phase)):

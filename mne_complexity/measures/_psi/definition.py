@@ -15,12 +15,11 @@ from ..._engine.signals import Signals
 from ..._engine.status import NARROW_BAND, NOISY, SHORT_WINDOW, UNDEFINED
 from ..._engine.windows import SHORT_WINDOW_ADVICE, fit_windows
 from ..._kernels.filters import LANES, in_bands
-from ..._kernels.hilbert import quadrature
 from ..._kernels.jit import lean_summing_kernel
 from ..._kernels.phrases import count_phrases_in_runs
-from ..._kernels.ranks import quantile_bins
-from ..._utils.arrays import Floats, Ints, Singles, nan_mean
+from ..._utils.arrays import Floats, Ints, nan_mean
 from ..._utils.checks import integer, number, one_of
+from .analytic import Analytic, envelope_bins, rough_analytic
 from .calibration import (
     PsiCalibration,
     calibrated_outputs,
@@ -28,7 +27,7 @@ from .calibration import (
     complete_calibration,
 )
 from .caution import CALIBRATED_OUTPUTS, calibration_note
-from .coupling import COUPLINGS, Analytic, coupling
+from .coupling import COUPLINGS, coupling
 from .hurst import hurst
 from .resampling import SFREQ, resample, resampled_length
 from .synchrony import metastability_shares
@@ -172,14 +171,11 @@ def _analyse_window(signals: Signals, params: Params, edges: Ints) -> Floats:
         part = resample(part, sfreq)
         with np.errstate(all="ignore"):  # a thread starts with NumPy's own settings
             found[0, rows] = hurst(part)
-        bands = map(_analytic, in_bands(part, SFREQ, (_THETA, _GAMMA, _BROAD, _ALPHA)))
-        theta, gamma = next(bands), _power(*next(bands))
-        found[1, rows] = coupling(
-            theta, gamma, params["coupling"], params["n_surrogates"]
-        )
-        above_median = quantile_bins(_power(*next(bands)), np.array([(n + 1) // 2]))
+        bands = in_bands(part, SFREQ, (_THETA, _GAMMA, _BROAD, _ALPHA))
+        found[1, rows] = coupling(bands, params["coupling"], params["n_surrogates"])
+        above_median = envelope_bins(next(bands), np.array([(n + 1) // 2]))
         found[2, rows] = count_phrases_in_runs(above_median.view(np.bool_)) / n
-        alpha.append(next(bands))
+        alpha.append(rough_analytic(next(bands)))
     if len(live) > 1:
         found[3, live] = metastability_shares(alpha)
     return found
@@ -200,21 +196,6 @@ def _standardise(data: Floats, rows: Ints, start: int, out: Floats) -> None:
         scale = math.sqrt(n / variance)
         for i in range(n):
             out[k, i] *= scale
-
-
-def _analytic(filtered: Floats) -> Analytic:
-    # Single precision halves the time of all that follows. A recursive filter would
-    # magnify its rounding error, so it begins only here.
-    real = filtered.astype(np.float32, "C")
-    return real, quadrature(real)
-
-
-def _power(real: Singles, imaginary: Singles) -> Singles:
-    """Square an envelope, which ranks samples as before. Overwrites its input."""
-    real *= real
-    imaginary *= imaginary
-    real += imaginary
-    return real
 
 
 PSI = Measure(

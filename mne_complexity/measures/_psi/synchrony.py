@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._kernels.jit import lean_summing_kernel
 from ..._utils.arrays import Floats, Singles
-from .coupling import Analytic
+from .analytic import Analytic
 
 
 def metastability_shares(groups: Sequence[Analytic]) -> Floats:

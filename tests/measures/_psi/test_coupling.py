@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from mne_complexity.measures import psi
-from mne_complexity.measures._psi.coupling import coupling
+from mne_complexity.measures._psi.coupling import neighbour_information
 
 
 def modulated(depth, turn=0.0):
     rng = np.random.default_rng(4)
     phase = np.cumsum(rng.normal(0.15, 0.05, (12, 3000)), axis=1)
     power = rng.exponential(size=phase.shape) * (1 + depth * np.sin(phase)) ** 2
-    return (np.cos(phase + turn), np.sin(phase + turn)), power
+    return (phase + turn) / (2 * np.pi) % 1, power
 
 
 @pytest.mark.parametrize("depth", [0, 0.4, 0.8])
@@ -18,12 +18,14 @@ def test_coupling_matches_the_integral_for_modulated_noise(depth):
     scaled = np.exp(np.arange(-20, 5, 0.01)) / mean
     density = scaled * np.exp(-scaled) + 1e-300  # of the logarithm of the power
     true = 0.01 * (density * np.log(density / density.mean(axis=0))).sum(axis=1).mean()
-    found = coupling(*modulated(depth), "kraskov", 0).mean()
+    found = neighbour_information(*modulated(depth), [0]).mean()
     assert found == pytest.approx(true, abs=0.02)
 
 
 def test_phase_has_no_seam():
-    first, second = (coupling(*modulated(0.5, turn), "kraskov", 0) for turn in (0, 2))
+    first, second = (
+        neighbour_information(*modulated(0.5, turn), [0]) for turn in (0, 2)
+    )
     np.testing.assert_allclose(first, second, atol=1e-9)
 
 

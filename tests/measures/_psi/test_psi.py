@@ -14,9 +14,7 @@ def test_components_match_plain_version(name, function):
     x = eeg(19, 25)
     found = measures.psi(x, 250, coupling=name, full=True)
     for key, expected in plain.psi(x, 250, function).items():
-        # These pass through single precision; the others only rank what does.
-        single = key == "m" or (key, name) == ("pac", "tort")
-        error = 1e-6 if single else 1e-9
+        error = 1e-6 if key == "m" else 1e-9  # M is found in single precision
         assert found[f"psi_{key}"] == pytest.approx(expected, rel=error), key
 
 

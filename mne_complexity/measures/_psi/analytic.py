@@ -1,0 +1,91 @@
+"""Phases and envelopes of band-passed rows, and the bins that they fall in.
+
+Single precision halves the time of the Hilbert transform, but one sample in the wrong
+bin can move a window's coupling by over 0.5%. The few rows with a sample too near a
+border to be sure of are therefore done again in double precision.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._kernels.hilbert import quadrature
+from ..._kernels.jit import lean_kernel
+from ..._kernels.ranks import quantile_bins
+from ..._utils.arrays import Floats, Ints, Singles
+
+Bins = NDArray[np.uint8]
+Analytic = tuple[Singles, Singles]
+
+# The error of single precision in an analytic signal, at most, over the signal's peak.
+_ROUNDING = 4e-7
+
+
+def rough_analytic(filtered: Floats) -> Analytic:
+    """Give the real and imaginary parts of the analytic signal, in single precision."""
+    real = filtered.astype(np.float32, "C")
+    return real, quadrature(real)
+
+
+def turns(filtered: Floats) -> Floats:
+    """Give the phase, in turns from 0 to 1."""
+    phase: Floats = np.arctan2(quadrature(filtered), filtered) / (2 * np.pi) % 1
+    return phase
+
+
+def power(filtered: Floats) -> Floats:
+    """Give the square of the envelope."""
+    squares: Floats = np.square(filtered, order="C") + quadrature(filtered) ** 2
+    return squares
+
+
+def phase_bins(filtered: Floats, n_bins: int) -> Bins:
+    """Sort phases into an even number of equal sectors."""
+    real, imaginary = rough_analytic(filtered)
+    margins = np.float32(_ROUNDING) * np.maximum(real.max(axis=1), -real.min(axis=1))
+    bins, unsure = np.zeros(real.shape, np.uint8), np.empty(len(real), np.bool_)
+    _fill_sectors(real, imaginary, n_bins // 2, margins, bins, unsure)
+    if unsure.any():
+        bins[unsure] = (n_bins * turns(filtered[unsure])).astype(int) % n_bins
+    return bins
+
+
+def envelope_bins(filtered: Floats, ranks: Ints) -> Bins:
+    """Count, for each sample, the envelope's values of these ranks that it reaches."""
+    real, squares = rough_analytic(filtered)
+    real *= real
+    squares *= squares
+    squares += real
+    bins, neighbours, most = quantile_bins(squares, ranks)
+    below, above = np.sqrt(neighbours)
+    unsure = (above - below).min(axis=1) <= _ROUNDING * np.sqrt(most)
+    for row in np.flatnonzero(unsure):
+        exact = power(filtered[row])
+        bins[row] = (exact >= np.sort(exact)[ranks, None]).sum(axis=0, dtype=np.uint8)
+    return bins
+
+
+@lean_kernel
+def _fill_sectors(
+    x: Singles,
+    y: Singles,
+    half: int,
+    margins: Singles,
+    bins: Bins,
+    unsure: NDArray[np.bool_],
+) -> None:
+    """Find sectors by the side of each border, and the rows that come near to one."""
+    n_rows, n = x.shape
+    for row in range(n_rows):
+        margin, near = margins[row], False
+        for border in range(half):
+            angle = math.pi * border / half
+            cos, sin = np.float32(math.cos(angle)), np.float32(math.sin(angle))
+            for i in range(n):
+                side = y[row, i] * cos - x[row, i] * sin
+                bins[row, i] += (side >= 0) == (y[row, i] >= 0)
+                near |= abs(side) <= margin
+        for i in range(n):
+            bins[row, i] += half * (y[row, i] < 0) - 1
+        unsure[row] = near
