@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._engine.signals import Signals
+from ..._kernels.extremes import smaller
 from ..._kernels.jit import lean_kernel, lean_summing_kernel
 from ..._utils.arrays import Floats, Ints, aligned_empty
 from ..._utils.interrupts import pieces
@@ -26,7 +27,6 @@ def entropy_curves(signals: Signals, lags: Ints) -> Floats:
     )
     runs = [chunks[a:b] for a, b in pieces(len(chunks), _CHUNK * len(lags))]
     counts = np.maximum(signals.lengths - lags[:, None], 0).sum(axis=1)
-    ranges = np.ptp(signals.centered, axis=1)
     x = aligned_empty(signals.data.shape[1])
     for row in range(len(signals)):
         x[:] = signals.data[row]
@@ -40,7 +40,7 @@ def entropy_curves(signals: Signals, lags: Ints) -> Floats:
             continue
         width, edge = bin_grid(spread, counts, quantum(x, signals.edges))
         # No value lies further than sqrt(count) standard deviations from the mean.
-        furthest = 1.1 * np.minimum(spread * np.sqrt(counts), ranges[row] + abs(mean))
+        furthest = 1.1 * np.minimum(spread * np.sqrt(counts), np.ptp(x) + abs(mean))
         reach = (furthest / width).astype(np.int64) + 3
         origin = edge + width * (np.floor((mean - edge) / width) - reach)
         firsts = np.append(0, np.cumsum(2 * reach + 2))
@@ -53,16 +53,17 @@ def entropy_curves(signals: Signals, lags: Ints) -> Floats:
     return curves
 
 
-@lean_kernel
+@lean_summing_kernel
 def quantum(x: Floats, edges: Ints) -> float:
     """Give the smallest step between samples: the resolution, if they are quantised."""
     smallest = np.inf
     for k in range(len(edges) - 1):
         span = x[edges[k] : edges[k + 1]]
-        for i in range(len(span) - 1):
-            step = abs(span[i + 1] - span[i])
-            if 0 < step < smallest:
-                smallest = step
+        after = span[1:]
+        for i in range(len(after)):
+            step = abs(after[i] - span[i])
+            # A choice between two values would not vectorise.
+            smallest = smaller(smallest, step + (step == 0) * 1e300)
     return smallest
 
 
