@@ -12,67 +12,92 @@ OUTLIER_Z = 5.0
 #: What turns the median absolute deviation of Gaussian data into their SD.
 MAD_TO_SD = 1.4826
 
-# Probes are held as integers, which are quick to count: so many to the signal's size,
+# Probes are held as integers, which are quick to sort: so many to the signal's size,
 # and up to 8 sizes, which is further out than a median or its deviation can lie.
-_UNIT, _REACH = 2.0**26, 2**29
+_UNIT, _REACH = 2.0**26, 2.0**29
+
+_Places = NDArray[np.uint64]
+
+
+def read_probes(
+    data: Floats,
+    probes: _Places,
+    firsts: _Places,
+    means: Floats,
+    sizes: Floats,
+    found: Floats,
+) -> Floats:
+    """Give the median about the spans' ``means`` and the median absolute deviation.
+
+    They come from a few ``probes``, of which those from ``firsts[k]`` on lie in span k.
+    None is the first sample of a span. The rows of ``found`` get the levels within two
+    robust standard deviations; the share of samples that repeat the one before; and
+    the share that do so at an extreme.
+    """
+    values = np.empty((len(data), len(probes)), np.int32)
+    middles = np.empty((2, len(data)))
+    _take_probes(data, probes, firsts, means, sizes, values, found)
+    values.sort()
+    _find_middles(values, sizes, middles, found)
+    return middles
 
 
 @lean_kernel
-def read_probes(
+def _take_probes(
     data: Floats,
-    probes: NDArray[np.uint64],
-    spans: NDArray[np.uint64],
+    probes: _Places,
+    firsts: _Places,
     means: Floats,
     sizes: Floats,
-    work: NDArray[np.int32],
-    middles: Floats,
+    values: NDArray[np.int32],
     found: Floats,
 ) -> None:
-    """Fill a column of ``middles`` and ``found`` for each signal, from a few samples.
-
-    The ``probes`` lie in these ``spans``, and are not the first of one. ``middles``
-    gets the median about the spans' ``means``, and the median absolute deviation.
-    ``found`` gets the levels within two robust standard deviations; the share of
-    samples that repeat the one before; and the share that do so at an extreme.
-    """
+    """Fill in ``values`` and ``found``, with the smallest step in place of levels."""
     n, one = len(probes), np.uint64(1)
     for row in range(len(data)):
         scale, step, repeats = _UNIT / sizes[row], np.inf, 0
-        lowest, highest = np.inf, -np.inf
-        for j in range(n):
-            here = data[row, probes[j]]
-            value = (here - means[row, spans[j]]) * scale
-            work[j] = larger(smaller(value, 1.0 * _REACH), -1.0 * _REACH)
-            change = abs(here - data[row, probes[j] - one])
-            repeats += change == 0
-            step = smaller(step, change if change > 0 else np.inf)
-            lowest, highest = smaller(lowest, here), larger(highest, here)
-        clipped = 0
-        for j in range(n if repeats > 2 else 0):
-            here = data[row, probes[j]]
-            at_extreme = (here == lowest) | (here == highest)
-            clipped += at_extreme & (here == data[row, probes[j] - one])
+        for k in range(len(firsts) - 1):
+            mean = means[row, k]
+            for j in range(firsts[k], firsts[k + 1]):
+                here = data[row, probes[j]]
+                values[row, j] = larger(smaller((here - mean) * scale, _REACH), -_REACH)
+                change = abs(here - data[row, probes[j] - one])
+                if change < step:
+                    if change > 0:
+                        step = change
+                    else:
+                        repeats += 1
         # Two levels of a short signal may repeat by chance.
-        found[1, row], found[2, row] = repeats / n, (clipped > 2) * clipped / n
+        lowest, highest, clipped = np.inf, -np.inf, 0
+        if repeats > 2:
+            for i in range(n):
+                here = data[row, probes[i]]
+                lowest, highest = smaller(lowest, here), larger(highest, here)
+            for i in range(n):
+                here = data[row, probes[i]]
+                if here in (lowest, highest):
+                    clipped += here == data[row, probes[i] - one]
+        found[0, row], found[1, row] = step, repeats / n
+        found[2, row] = (clipped > 2) * clipped / n
 
-        # The upper median of the values, and then of their distances from it. Each is
-        # found by halving its range, as counting vectorises.
-        for figure in range(2):
-            low, high = np.int32(-_REACH), np.int32(_REACH + 1)
-            while high - low > 1:
-                middle, below = np.int32((low + high) >> 1), np.int32(0)
-                for j in range(n):
-                    below = np.int32(below + (work[j] < middle))
-                low = middle if below <= n // 2 else low
-                high = middle if below >= n // 2 else high
-            median = beyond = np.int32(2 * _REACH)
-            for j in range(n):
-                held = work[j] if work[j] >= low else beyond
-                median = held if held < median else median
-            for j in range(n):
-                work[j] = abs(work[j] - median)
-            middles[figure, row] = median / scale
-        found[0, row] = 1 + 4 * (MAD_TO_SD * middles[1, row]) / step
+
+@lean_kernel
+def _find_middles(
+    ordered: NDArray[np.int32], sizes: Floats, middles: Floats, found: Floats
+) -> None:
+    """Take upper medians. The values nearest to the median lie side by side."""
+    n = np.uint64(ordered.shape[1])
+    half = n >> np.uint64(1)
+    for row in range(len(ordered)):
+        median, deviation = ordered[row, half], np.int32(2 * _REACH)
+        for i in range(n - half):
+            down = np.int32(median - ordered[row, i])
+            up = np.int32(ordered[row, i + half] - median)
+            furthest = up if up > down else down
+            deviation = furthest if furthest < deviation else deviation
+        unit = sizes[row] / _UNIT
+        middles[0, row], middles[1, row] = median * unit, deviation * unit
+        found[0, row] = 1 + 4 * (MAD_TO_SD * middles[1, row]) / found[0, row]
 
 
 @lean_summing_kernel

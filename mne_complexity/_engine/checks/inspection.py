@@ -49,7 +49,7 @@ class Inspection:
         self.z = OUTLIER_Z * max(1.0, 2 * self.block / int(edges[-1])) ** 0.5
         probes = _choose_probes(edges)
         self.probes = probes.astype(np.uint64)
-        self.probed_spans = (np.searchsorted(edges, probes) - 1).astype(np.uint64)
+        self.first_probes = np.searchsorted(probes, edges).astype(np.uint64)
 
         wanted = 2 ** int(np.ceil(np.log2(max(_SEGMENT * sfreq, 16))))
         length = min(wanted, longest - 1)
@@ -83,9 +83,8 @@ class Inspection:
         return table
 
     def _look_at_amplitudes(self, data: Floats, sums: Survey, table: Floats) -> None:
-        work, middles = np.empty(len(self.probes), np.int32), np.empty((2, len(data)))
-        places, found = (self.probes, self.probed_spans), table[_OF_PROBES]
-        read_probes(data, *places, sums.means, sums.sizes, work, middles, found)
+        places, found = (self.probes, self.first_probes), table[_OF_PROBES]
+        middles = read_probes(data, *places, sums.means, sums.sizes, found)
         shares = table[_ROW["outlier_share"]]
         outlier_shares(
             data, self.edges, sums.means, sums.reaches, middles, self.z, shares
