@@ -12,54 +12,30 @@ def quantile_bins(
 ) -> tuple[NDArray[np.uint8], Singles, Singles]:
     """Count, for each sample, the values of these rising ranks that it reaches.
 
-    Each row has its own values, none of which may be negative, and ranks start at 1.
+    Each row has its own values, none of which may be negative. Ranks are from 1 up,
+    and none is repeated.
     Also gives the values just below each rank and at it, with the shape
     (2, n_rows, n_ranks), and each row's maximum.
     """
-    # The bits of a positive float, read as an integer, rise with its logarithm.
+    # The bits of a positive float rise with it, and are sorted sooner as integers.
     keys, bins = x.view(np.int32), np.zeros(x.shape, np.uint8)
-    most, neighbours = keys.max(axis=1), np.empty((2, len(x), len(ranks)), np.int32)
-    _count_borders_passed(keys, keys.min(axis=1), most, ranks, bins, neighbours)
-    return bins, neighbours.view(np.float32), most.view(np.float32)
+    ordered = np.sort(keys) if len(ranks) > 1 else np.partition(keys, ranks[0])
+    borders = ordered.take(ranks, axis=1)
+    _count_borders_passed(keys, borders, bins)
+    tops = np.maximum.reduceat(ordered, np.append(0, ranks), axis=1)
+    neighbours = np.array([tops[:, :-1], borders])
+    return bins, neighbours.view(np.float32), tops[:, -1].view(np.float32)
 
 
 @lean_kernel
 def _count_borders_passed(
-    keys: NDArray[np.int32],
-    least: NDArray[np.int32],
-    most: NDArray[np.int32],
-    ranks: Ints,
-    bins: NDArray[np.uint8],
-    neighbours: NDArray[np.int32],
+    keys: NDArray[np.int32], borders: NDArray[np.int32], bins: NDArray[np.uint8]
 ) -> None:
-    """Close in on each border by counting what lies below a guess, which vectorises."""
-    n_rows, n = keys.shape
-    for row in range(n_rows):
-        low, below_low = least[row], np.int32(0)
-        for k in range(ranks.size):
-            high, below_high = most[row] + 1, np.int32(n)
-            while below_low < ranks[k] and high - low > 1:
-                share = (ranks[k] - below_low) / (below_high - below_low)
-                # Staying clear of the ends bounds the number of guesses.
-                share = 0.03 + 0.94 * share
-                guess = np.int32(low + 1 + np.int64(share * (high - low - 1)))
-                below = np.int32(0)
-                for i in range(n):
-                    below = np.int32(below + (keys[row, i] < guess))
-                if below <= ranks[k]:
-                    low, below_low = guess, below
-                else:
-                    high, below_high = guess, below
-            border, over, under = np.int32(low), np.uint32(2**32 - 1), np.uint32(0)
-            for i in range(n):
+    for row in range(len(keys)):
+        for k in range(borders.shape[1]):
+            border = borders[row, k]
+            for i in range(keys.shape[1]):
                 bins[row, i] += keys[row, i] >= border
-                # Unsigned, distances under the border wrap round to the top.
-                distance = np.uint32(keys[row, i] - border)
-                over = distance if distance < over else over
-                under = distance if distance > under else under
-            tied = below_low < ranks[k]
-            neighbours[0, row, k] = border + np.int32(over if tied else under)
-            neighbours[1, row, k] = border + np.int32(over)
 
 
 @kernel

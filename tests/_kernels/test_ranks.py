@@ -5,10 +5,10 @@ from mne_complexity._kernels.ranks import quantile_bins
 
 def test_quantile_bins_are_those_of_a_sort():
     rng = np.random.default_rng(0)
-    for n in (2, 7, 3000):
+    for n, count in (2, 1), (7, 12), (3000, 12), (3000, 1):
         rows = rng.random(n) ** 20, rng.integers(0, 3, n), np.ones(n)
         x = np.array([*rows, 1 + 1e-6 * rng.random(n)], np.float32)
-        ranks = np.sort(rng.integers(1, n, 12))
+        ranks = np.unique(rng.integers(1, n, count))
         expected = (x[:, :, None] >= np.sort(x)[:, None, ranks]).sum(axis=2)
         bins, (below, at), most = quantile_bins(x, ranks)
         np.testing.assert_array_equal(bins, expected)

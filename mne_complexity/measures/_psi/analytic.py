@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._kernels.hilbert import quadrature
+from ..._kernels.hilbert_columns import column_quadrature
 from ..._kernels.jit import lean_kernel
 from ..._kernels.ranks import quantile_bins
 from ..._utils.arrays import Floats, Ints, Singles
@@ -24,13 +25,14 @@ _ROUNDING = 4e-7
 
 def rough_analytic(filtered: Floats) -> Analytic:
     """Give the real and imaginary parts of the analytic signal, in single precision."""
-    real = filtered.astype(np.float32, "C")
-    return real, quadrature(real)
+    real = filtered.T.astype(np.float32)
+    return real.T.copy(), column_quadrature(real).T.copy()
 
 
 def turns(filtered: Floats) -> Floats:
     """Give the phase, in turns from 0 to 1."""
-    phase: Floats = np.arctan2(quadrature(filtered), filtered) / (2 * np.pi) % 1
+    phase: Floats = np.arctan2(quadrature(filtered), filtered) / (2 * np.pi)
+    phase += phase < 0
     return phase
 
 
@@ -53,11 +55,12 @@ def phase_bins(filtered: Floats, n_bins: int) -> Bins:
 
 def envelope_bins(filtered: Floats, ranks: Ints) -> Bins:
     """Count, for each sample, the envelope's values of these ranks that it reaches."""
-    real, squares = rough_analytic(filtered)
+    real = filtered.T.astype(np.float32)
+    imaginary = column_quadrature(real)
     real *= real
-    squares *= squares
-    squares += real
-    bins, neighbours, most = quantile_bins(squares, ranks)
+    imaginary *= imaginary
+    real += imaginary
+    bins, neighbours, most = quantile_bins(real.T.copy(), ranks)
     below, above = np.sqrt(neighbours)
     unsure = (above - below).min(axis=1) <= _ROUNDING * np.sqrt(most)
     for row in np.flatnonzero(unsure):

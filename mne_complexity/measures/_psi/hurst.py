@@ -16,16 +16,19 @@ _SHORTEST = 16
 
 def hurst(x: Floats) -> Floats:
     """Give the exponent of each centered row."""
-    scales, n = _scales(x.shape[1]), x.shape[1]
+    (scales, weights), n = _scales(x.shape[1]), x.shape[1]
     sizes = np.empty((len(x), len(scales)))
     _fluctuations(x, scales, np.arange(n, dtype=float), np.empty(n), sizes)
-    return fit_slope(np.log(scales), np.log(sizes))
+    slopes: Floats = (np.log(sizes) * weights).sum(axis=1)
+    return slopes
 
 
 @functools.lru_cache(maxsize=16)
-def _scales(n: int) -> Ints:
+def _scales(n: int) -> tuple[Ints, Floats]:
+    """Give the scales, and the weight of each in a least-squares slope."""
     spaced = _SHORTEST * (n // 4 / _SHORTEST) ** (np.arange(10) / 9)
-    return np.unique((spaced + 1e-9).astype(np.int64))
+    scales = np.unique((spaced + 1e-9).astype(np.int64))
+    return scales, fit_slope(np.log(scales), np.eye(len(scales)))
 
 
 @lean_summing_kernel

@@ -16,12 +16,20 @@ def windows(request):
     return band_pass(x, 250.0, (30.0, 80.0))
 
 
-def test_every_phase_is_in_the_bin_of_double_precision(windows):
+def in_groups(function, windows, size, *more):
+    starts = range(0, len(windows), size)
+    return np.concatenate([function(windows[at : at + size], *more) for at in starts])
+
+
+@pytest.mark.parametrize("size", [16, 1500])
+def test_every_phase_is_in_the_bin_of_double_precision(windows, size):
     angles = np.angle(signal.hilbert(windows)) % (2 * np.pi)
-    np.testing.assert_array_equal(phase_bins(windows, 12), angles // (np.pi / 6))
+    bins = in_groups(phase_bins, windows, size, 12)
+    np.testing.assert_array_equal(bins, angles // (np.pi / 6))
 
 
-def test_every_envelope_is_in_the_bin_of_double_precision(windows):
+@pytest.mark.parametrize("size", [16, 1500])
+def test_every_envelope_is_in_the_bin_of_double_precision(windows, size):
     order = np.abs(signal.hilbert(windows)).argsort().argsort()
-    bins = envelope_bins(windows, np.arange(250, 3000, 250))
+    bins = in_groups(envelope_bins, windows, size, np.arange(250, 3000, 250))
     np.testing.assert_array_equal(bins, np.minimum(order // 250, 11))

@@ -1,0 +1,101 @@
+"""The Hilbert transform of signals that lie side by side, in single precision.
+
+It is the filter of `hilbert`, by a Fourier transform whose every step works on a row of
+`LANES` signals. SciPy's takes four at a time, and only after copying them together.
+"""
+
+import functools
+
+import numpy as np
+
+from .._utils.arrays import Ints, Singles, aligned_empty
+from .filters import LANES
+from .hilbert import quadrature
+from .jit import lean_kernel
+from .vectors import add_scaled, load, store, zeros
+
+# A step mixes at most so many pairs of samples.
+_RADIX = 5
+# Longer signals do not fit the cache side by side.
+_LONGEST = 2**13
+
+
+def column_quadrature(x: Singles) -> Singles:
+    """Give the imaginary part of the analytic signal of each column."""
+    n, n_columns = x.shape
+    plan = _plan(n) if LANES // 2 <= n_columns <= LANES and n <= _LONGEST else None
+    if plan is None:
+        return quadrature(x.T).T
+    here, there = aligned_empty(2, n, LANES // 2).view(np.float32)
+    here[:-1, :n_columns], here[-1, :n_columns] = x[1:], x[0]
+    if n_columns < LANES:
+        here[:, n_columns:] = 0
+    _take_steps(here.ravel(), there.ravel(), *plan)
+    return there[:, :n_columns]  # the number of steps is odd
+
+
+@functools.lru_cache(maxsize=8)
+def _plan(n_samples: int) -> tuple[Ints, Singles] | None:
+    """Give the steps and their weights, or None if a factor of the length is large.
+
+    Each step there takes the first digit off a pair's place, and puts a digit of its
+    frequency at the end (Pease's order). The steps back undo them. A step is a
+    row: its radix; the distances between groups and between their members, as read
+    and as written; and the number of its weights, whose matrices groups take in turn.
+    """
+    n = rest = n_samples // 2
+    radices: list[int] = []
+    for radix in range(_RADIX, 1, -1):
+        while rest > 1 and rest % radix == 0:
+            radices.insert(0, radix)
+            rest //= radix
+    if n_samples % 2 or rest > 1 or not radices:
+        return None
+    there, back, bins = [], [], np.zeros(1, np.int64)
+    for radix in radices:
+        digits, period = np.arange(radix), len(bins) * radix
+        bins = bins.reshape(-1, 1) + len(bins) * digits
+        forward = np.exp(-2j * np.pi * bins[..., None] * digits / period)
+        inverse = forward.conj().swapaxes(1, 2) / radix
+        spread, packed = (1, n // radix), (radix, 1)
+        if period < n:
+            there.append((forward, *spread, *packed))
+            back.append((inverse, *packed, *spread))
+        else:  # the last step, the filter and the first step back make one
+            gains = -1j * np.exp(-1j * np.pi * bins / n) * (bins > 0)
+            there.append((inverse @ (gains[..., None] * forward), *spread, *spread))
+        bins = bins.ravel()
+    steps, weights = [], []
+    for matrices, *strides in there + back[::-1]:
+        count, radix, _ = matrices.shape
+        # A smaller radix is padded with zeros, so that the kernel's sums unroll.
+        padded = np.zeros((count, radix, 2, _RADIX), np.float32)
+        padded[..., :radix] = np.stack([matrices.real, matrices.imag], axis=2)
+        steps.append([radix, *strides, padded.size])
+        weights.append(padded.ravel())
+    return np.array(steps), np.concatenate(weights)
+
+
+@lean_kernel
+def _take_steps(x: Singles, out: Singles, steps: Ints, weights: Singles) -> None:
+    """Mix groups of pairs by their matrices, from one array to the other and back."""
+    u, pair, first = np.uint64, 2 * LANES, 0
+    for s in range(len(steps)):
+        radix, w = steps[s, 0], first
+        from_group, from_member = pair * steps[s, 1], pair * steps[s, 2]
+        to_group, to_member = pair * steps[s, 3], pair * steps[s, 4]
+        for group in range(len(x) // (pair * radix)):
+            for k in range(radix):
+                real = imag = zeros()
+                for j in range(_RADIX):
+                    at = group * from_group + (j if j < radix else 0) * from_member
+                    a, b = load(x, at), load(x, at + LANES)
+                    cos, sin = weights[u(w + j)], weights[u(w + _RADIX + j)]
+                    real = add_scaled(add_scaled(real, cos, a), -sin, b)
+                    imag = add_scaled(add_scaled(imag, sin, a), cos, b)
+                to = group * to_group + k * to_member
+                store(out, to, real)
+                store(out, to + LANES, imag)
+                w += 2 * _RADIX
+            w = w if w < first + steps[s, 5] else first
+        x, out, first = out, x, first + steps[s, 5]
