@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._engine.signals import Signals
+from ..._kernels.elementary import log
 from ..._kernels.extremes import smaller
 from ..._kernels.jit import lean_kernel, lean_summing_kernel
 from ..._utils.arrays import Floats, Ints, aligned_empty
@@ -122,13 +123,13 @@ def _add_to_bins(
                 own[bins[i]] += one
 
 
-@lean_kernel
+@lean_summing_kernel
 def _sum_count_logs(tally: NDArray[np.uint32], firsts: Ints, sums: Floats) -> None:
     for j in range(len(sums)):
-        sums[j] = 0.0
-        for b in range(firsts[j], firsts[j + 1]):
+        own, nats = tally[firsts[j] * _TALLIES : firsts[j + 1] * _TALLIES], 0.0
+        for b in range(len(own) // _TALLIES):
             held = 0.0
             for turn in range(_TALLIES):
-                held += tally[b * _TALLIES + turn]
-            if held > 0:
-                sums[j] += held * np.log2(held)
+                held += own[b * _TALLIES + turn]
+            nats += held * log(held + 1e-300)
+        sums[j] = nats / np.log(2)
