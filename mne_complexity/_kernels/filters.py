@@ -43,10 +43,11 @@ def in_bands(
     if n <= pad:
         raise ValueError(f"Cannot filter {n} samples.")
     padded, columns = aligned_empty(2, n + 2 * pad, n_rows)
+    state = aligned_empty(8 * LANES)
     _pad_into(padded.T, x)
     for band in bands:
         columns[:] = padded
-        _filter_columns(columns, *_design(sfreq, *band))
+        _filter_columns(columns, *_design(sfreq, *band), state)
         yield columns[pad:-pad].T
 
 
@@ -66,14 +67,14 @@ def low_pass(x: Floats, sfreq: float, edge: float) -> Floats:
     length, whole = step + 2 * memory, n + 2 * FILTER_PADDING
     starts = [*range(0, whole - length, step), whole - length]
     padded, filtered = np.empty(whole), np.empty((len(x), whole))
-    columns = aligned_empty(length, LANES)
+    columns, state = aligned_empty(length, LANES), aligned_empty(8 * LANES)
     for row in range(len(x)):
         _pad_into(padded[None], x[row : row + 1])
         pieces = sliding_window_view(padded, length)
         for first in range(0, len(starts), LANES):
             chosen = starts[first : first + LANES]
             columns[:, : len(chosen)] = pieces[chosen].T
-            _filter_columns(columns, *design)
+            _filter_columns(columns, *design, state)
             # A piece's start is wrong, and its end is put right by the next piece.
             for start, piece in zip(chosen, columns.T, strict=False):
                 skip = memory if start else 0
@@ -93,7 +94,7 @@ def _pad_into(padded: Floats, x: Floats) -> None:
 def _design(sfreq: float, low: float, high: float) -> tuple[Floats, Floats]:
     """Give four second-order sections, and their state at rest."""
     sos = butterworth(sfreq, low, high)
-    return sos, state_at_rest(sos).reshape(8, 1)
+    return sos, state_at_rest(sos).ravel()
 
 
 def _memory(sos: Floats) -> int:
@@ -102,25 +103,22 @@ def _memory(sos: Floats) -> int:
     return math.ceil(2 * math.log(1e-16) / math.log(sos[:, 5].max()))
 
 
-def _filter_columns(x: Floats, sos: Floats, steady: Floats) -> None:
-    """Run four second-order sections down the columns and up again, in place."""
-    state = aligned_empty(8, LANES)
-    for backwards in False, True:
-        np.multiply(steady, x[-1 if backwards else 0], out=state[:, : x.shape[1]])
-        _run_sections(x, backwards, sos, state.ravel())
-
-
 @lean_summing_kernel
-def _run_sections(x: Floats, backwards: bool, sos: Floats, z: Floats) -> None:
+def _filter_columns(x: Floats, sos: Floats, steady: Floats, z: Floats) -> None:
+    """Run four second-order sections down the columns and up again, in place."""
     n, lanes = x.shape
     a, b, c, d = _taps(sos[0]), _taps(sos[1]), _taps(sos[2]), _taps(sos[3])
-    for i in range(n):
-        now = x[n - 1 - i if backwards else i]
-        for k in range(lanes):
-            y = _section(now[k], z, k, a)
-            y = _section(y, z, k + 2 * LANES, b)
-            y = _section(y, z, k + 4 * LANES, c)
-            now[k] = _section(y, z, k + 6 * LANES, d)
+    for backwards in range(2):
+        for j in range(len(steady)):
+            for k in range(lanes):
+                z[j * LANES + k] = steady[j] * x[n - 1 if backwards else 0, k]
+        for i in range(n):
+            now = x[n - 1 - i if backwards else i]
+            for k in range(lanes):
+                y = _section(now[k], z, k, a)
+                y = _section(y, z, k + 2 * LANES, b)
+                y = _section(y, z, k + 4 * LANES, c)
+                now[k] = _section(y, z, k + 6 * LANES, d)
 
 
 @inlined_helper

@@ -33,7 +33,17 @@ def quadrature(x: NDArray[_Real]) -> NDArray[_Real]:
         return result
     rolled = np.empty(x.shape, x.dtype)
     rolled[..., :-1], rolled[..., -1] = x[..., 1:], x[..., 0]
-    pairs = rolled.view(np.result_type(x.dtype, np.complex64))
+    return _filter_pairs(rolled)
+
+
+def rotated_quadrature(x: Floats) -> Floats:
+    """Give `quadrature`'s samples, perhaps moved round by one. May overwrite ``x``."""
+    return quadrature(x) if x.shape[-1] % 2 else _filter_pairs(np.ascontiguousarray(x))
+
+
+def _filter_pairs(x: NDArray[_Real]) -> NDArray[_Real]:
+    """Give the transform one sample late, in the place of ``x`` if possible."""
+    n, pairs = x.shape[-1], x.view(np.result_type(x.dtype, np.complex64))
     factors = _kept_factors if n // 2 <= _MOST_KEPT else _factors
     gains, twiddles, back = factors(n // 2, pairs.dtype)
     # A long signal is folded into a table, whose columns and then rows are transformed

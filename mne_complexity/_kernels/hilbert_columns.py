@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 
-from .._utils.arrays import Ints, Singles, aligned_empty
+from .._utils.arrays import Floats, Ints, Singles, aligned_empty
 from .filters import LANES
 from .hilbert import quadrature
 from .jit import lean_kernel
@@ -20,18 +20,16 @@ _RADIX = 5
 _LONGEST = 2**13
 
 
-def column_quadrature(x: Singles) -> Singles:
+def column_quadrature(x: Floats) -> Singles:
     """Give the imaginary part of the analytic signal of each column."""
     n, n_columns = x.shape
     plan = _plan(n) if LANES // 2 <= n_columns <= LANES and n <= _LONGEST else None
     if plan is None:
-        return quadrature(x.T).T
-    here, there = aligned_empty(2, n, LANES // 2).view(np.float32)
-    here[:-1, :n_columns], here[-1, :n_columns] = x[1:], x[0]
-    if n_columns < LANES:
-        here[:, n_columns:] = 0
-    _take_steps(here.ravel(), there.ravel(), *plan)
-    return there[:, :n_columns]  # the number of steps is odd
+        return np.ascontiguousarray(quadrature(x.T.astype(np.float32, "C")).T)
+    room = aligned_empty(2, n * LANES // 2).view(np.float32)
+    _take_steps(x, room[0], room[1], *plan)
+    # The number of steps is odd, so the second array has the result.
+    return np.ascontiguousarray(room[1].reshape(n, LANES)[:, :n_columns])
 
 
 @functools.lru_cache(maxsize=8)
@@ -77,9 +75,17 @@ def _plan(n_samples: int) -> tuple[Ints, Singles] | None:
 
 
 @lean_kernel
-def _take_steps(x: Singles, out: Singles, steps: Ints, weights: Singles) -> None:
+def _take_steps(
+    columns: Floats, x: Singles, out: Singles, steps: Ints, weights: Singles
+) -> None:
     """Mix groups of pairs by their matrices, from one array to the other and back."""
     u, pair, first = np.uint64, 2 * LANES, 0
+    n, n_columns = columns.shape
+    for i in range(n):
+        source = u(i + 1 if i + 1 < n else 0)
+        store(x, i * LANES, zeros())
+        for lane in range(n_columns):
+            x[u(i * LANES + lane)] = columns[source, lane]
     for s in range(len(steps)):
         radix, w = steps[s, 0], first
         from_group, from_member = pair * steps[s, 1], pair * steps[s, 2]

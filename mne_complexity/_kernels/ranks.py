@@ -20,22 +20,35 @@ def quantile_bins(
     # The bits of a positive float rise with it, and are sorted sooner as integers.
     keys, bins = x.view(np.int32), np.zeros(x.shape, np.uint8)
     ordered = np.sort(keys) if len(ranks) > 1 else np.partition(keys, ranks[0])
-    borders = ordered.take(ranks, axis=1)
-    _count_borders_passed(keys, borders, bins)
-    tops = np.maximum.reduceat(ordered, np.append(0, ranks), axis=1)
-    neighbours = np.array([tops[:, :-1], borders])
-    return bins, neighbours.view(np.float32), tops[:, -1].view(np.float32)
+    neighbours = np.empty((2, len(x), len(ranks)), np.int32)
+    most = np.empty(len(x), np.int32)
+    _count_borders_passed(keys, ordered, ranks, bins, neighbours, most)
+    return bins, neighbours.view(np.float32), most.view(np.float32)
 
 
 @lean_kernel
 def _count_borders_passed(
-    keys: NDArray[np.int32], borders: NDArray[np.int32], bins: NDArray[np.uint8]
+    keys: NDArray[np.int32],
+    ordered: NDArray[np.int32],
+    ranks: Ints,
+    bins: NDArray[np.uint8],
+    neighbours: NDArray[np.int32],
+    most: NDArray[np.int32],
 ) -> None:
-    for row in range(len(keys)):
-        for k in range(borders.shape[1]):
-            border = borders[row, k]
-            for i in range(keys.shape[1]):
-                bins[row, i] += keys[row, i] >= border
+    """Fill in the last three arrays. ``ordered`` need only be so at the ranks."""
+    n_rows, n = keys.shape
+    for row in range(n_rows):
+        for k in range(len(ranks) + 1):
+            start, top = ranks[k - 1] if k else 0, np.int32(0)
+            stop = ranks[k] if k < len(ranks) else n
+            for j in range(np.uint64(start), np.uint64(stop)):
+                top = ordered[row, j] if ordered[row, j] > top else top
+            most[row] = top
+            if stop < n:
+                border = ordered[row, stop]
+                neighbours[0, row, k], neighbours[1, row, k] = top, border
+                for i in range(n):
+                    bins[row, i] += keys[row, i] >= border
 
 
 @kernel

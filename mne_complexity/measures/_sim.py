@@ -11,7 +11,7 @@ from .._engine.measure import Estimate, Measure, Params
 from .._engine.quality import SLOW_CHECKS
 from .._engine.signals import Signals
 from .._kernels.elementary import log
-from .._kernels.hilbert import quadrature
+from .._kernels.hilbert import rotated_quadrature
 from .._kernels.jit import lean_kernel, lean_summing_kernel
 from .._utils.arrays import Floats, Ints
 from .._utils.checks import number, optional
@@ -90,7 +90,8 @@ def _bridge(x: Floats, edges: Ints, std: Floats, limit: float, scores: Floats) -
 
 def _compute(signals: Signals, params: Params) -> Estimate:
     scores = cleaned_scores(signals, params["z_max"])
-    parts = [quadrature(scores[:, span]) for span in signals.spans]
+    # The entropy does not depend on the order of the samples.
+    parts = [rotated_quadrature(scores[:, span]) for span in signals.spans]
     imaginary = parts[0] if len(parts) == 1 else np.hstack(parts)
     entropy = np.empty(len(signals))
     _entropy_of_sizes(np.ascontiguousarray(imaginary), entropy)

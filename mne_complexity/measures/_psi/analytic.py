@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._kernels.extremes import larger
 from ..._kernels.hilbert import quadrature
 from ..._kernels.hilbert_columns import column_quadrature
 from ..._kernels.jit import lean_kernel
@@ -21,12 +22,16 @@ Analytic = tuple[Singles, Singles]
 
 # The error of single precision in an analytic signal, at most, over the signal's peak.
 _ROUNDING = 4e-7
+# Columns are turned into rows in pieces that stay in the fastest cache.
+_PIECE = 128
 
 
 def rough_analytic(filtered: Floats) -> Analytic:
     """Give the real and imaginary parts of the analytic signal, in single precision."""
-    real = filtered.T.astype(np.float32)
-    return real.T.copy(), column_quadrature(real).T.copy()
+    columns = np.ascontiguousarray(filtered.T)
+    real, imaginary = (np.empty(filtered.shape, np.float32) for _ in range(2))
+    _parts_in_rows(columns, column_quadrature(columns), real, imaginary)
+    return real, imaginary
 
 
 def turns(filtered: Floats) -> Floats:
@@ -45,9 +50,8 @@ def power(filtered: Floats) -> Floats:
 def phase_bins(filtered: Floats, n_bins: int) -> Bins:
     """Sort phases into an even number of equal sectors."""
     real, imaginary = rough_analytic(filtered)
-    margins = np.float32(_ROUNDING) * np.maximum(real.max(axis=1), -real.min(axis=1))
     bins, unsure = np.zeros(real.shape, np.uint8), np.empty(len(real), np.bool_)
-    _fill_sectors(real, imaginary, n_bins // 2, margins, bins, unsure)
+    _fill_sectors(real, imaginary, n_bins // 2, bins, unsure)
     if unsure.any():
         bins[unsure] = (n_bins * turns(filtered[unsure])).astype(int) % n_bins
     return bins
@@ -55,12 +59,10 @@ def phase_bins(filtered: Floats, n_bins: int) -> Bins:
 
 def envelope_bins(filtered: Floats, ranks: Ints) -> Bins:
     """Count, for each sample, the envelope's values of these ranks that it reaches."""
-    real = filtered.T.astype(np.float32)
-    imaginary = column_quadrature(real)
-    real *= real
-    imaginary *= imaginary
-    real += imaginary
-    bins, neighbours, most = quantile_bins(real.T.copy(), ranks)
+    columns = np.ascontiguousarray(filtered.T)
+    squares = np.empty(filtered.shape, np.float32)
+    _power_in_rows(columns, column_quadrature(columns), squares)
+    bins, neighbours, most = quantile_bins(squares, ranks)
     below, above = np.sqrt(neighbours)
     unsure = (above - below).min(axis=1) <= _ROUNDING * np.sqrt(most)
     for row in np.flatnonzero(unsure):
@@ -70,18 +72,35 @@ def envelope_bins(filtered: Floats, ranks: Ints) -> Bins:
 
 
 @lean_kernel
+def _parts_in_rows(x: Floats, y: Singles, real: Singles, imaginary: Singles) -> None:
+    for start in range(0, len(x), _PIECE):
+        stop = start + _PIECE if start + _PIECE < len(x) else len(x)
+        for row in range(len(real)):
+            for i in range(np.uint64(start), np.uint64(stop)):
+                real[row, i], imaginary[row, i] = x[i, row], y[i, row]
+
+
+@lean_kernel
+def _power_in_rows(x: Floats, y: Singles, squares: Singles) -> None:
+    for start in range(0, len(x), _PIECE):
+        stop = start + _PIECE if start + _PIECE < len(x) else len(x)
+        for row in range(len(squares)):
+            for i in range(np.uint64(start), np.uint64(stop)):
+                real = np.float32(x[i, row])
+                squares[row, i] = real * real + y[i, row] * y[i, row]
+
+
+@lean_kernel
 def _fill_sectors(
-    x: Singles,
-    y: Singles,
-    half: int,
-    margins: Singles,
-    bins: Bins,
-    unsure: NDArray[np.bool_],
+    x: Singles, y: Singles, half: int, bins: Bins, unsure: NDArray[np.bool_]
 ) -> None:
     """Find sectors by the side of each border, and the rows that come near to one."""
     n_rows, n = x.shape
     for row in range(n_rows):
-        margin, near = margins[row], False
+        peak = 0.0
+        for i in range(n):
+            peak = larger(peak, np.float64(abs(x[row, i])))
+        margin, near = np.float32(_ROUNDING * peak), False
         for border in range(half):
             angle = math.pi * border / half
             cos, sin = np.float32(math.cos(angle)), np.float32(math.sin(angle))
