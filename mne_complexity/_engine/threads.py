@@ -5,8 +5,8 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -76,5 +76,6 @@ def _map(
     while futures:
         # On Windows, Ctrl-C does not end a wait.
         while not futures[0].done():
-            wait([futures[0]], timeout=0.2)
+            with suppress(TimeoutError):
+                futures[0].exception(timeout=0.2)
         yield futures.popleft().result()

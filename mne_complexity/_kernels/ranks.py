@@ -1,5 +1,7 @@
 """Medians and other order statistics, several times as fast as a sort."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,23 +9,19 @@ from .._utils.arrays import Floats, Ints, Singles
 from .jit import helper, kernel, lean_kernel
 
 
-def quantile_bins(
-    x: Singles, ranks: Ints
-) -> tuple[NDArray[np.uint8], Singles, Singles]:
+def quantile_bins(squares: Singles, ranks: Ints) -> tuple[NDArray[np.uint8], Floats]:
     """Count, for each sample, the values of these rising ranks that it reaches.
 
-    Each row has its own values, none of which may be negative. Ranks are from 1 up,
-    and none is repeated.
-    Also gives the values just below each rank and at it, with the shape
-    (2, n_rows, n_ranks), and each row's maximum.
+    Each row has its own values. Ranks are from 1 up, and none is repeated. Also gives
+    each row's closest call: the least gap between the roots of the values just below a
+    rank and at it, over the largest root.
     """
     # The bits of a positive float rise with it, and are sorted sooner as integers.
-    keys, bins = x.view(np.int32), np.zeros(x.shape, np.uint8)
+    keys = squares.view(np.int32)
     ordered = np.sort(keys) if len(ranks) > 1 else np.partition(keys, ranks[0])
-    neighbours = np.empty((2, len(x), len(ranks)), np.int32)
-    most = np.empty(len(x), np.int32)
-    _count_borders_passed(keys, ordered, ranks, bins, neighbours, most)
-    return bins, neighbours.view(np.float32), most.view(np.float32)
+    bins, gaps = np.zeros(keys.shape, np.uint8), np.empty(len(keys))
+    _count_borders_passed(keys, ordered, ranks, bins, gaps)
+    return bins, gaps
 
 
 @lean_kernel
@@ -32,23 +30,25 @@ def _count_borders_passed(
     ordered: NDArray[np.int32],
     ranks: Ints,
     bins: NDArray[np.uint8],
-    neighbours: NDArray[np.int32],
-    most: NDArray[np.int32],
+    gaps: Floats,
 ) -> None:
-    """Fill in the last three arrays. ``ordered`` need only be so at the ranks."""
+    """Fill in the last two arrays. ``ordered`` need only be so at the ranks."""
     n_rows, n = keys.shape
     for row in range(n_rows):
+        least, root = np.inf, 0.0
         for k in range(len(ranks) + 1):
             start, top = ranks[k - 1] if k else 0, np.int32(0)
             stop = ranks[k] if k < len(ranks) else n
             for j in range(np.uint64(start), np.uint64(stop)):
                 top = ordered[row, j] if ordered[row, j] > top else top
-            most[row] = top
+            root = math.sqrt(np.int32(top).view(np.float32))
             if stop < n:
                 border = ordered[row, stop]
-                neighbours[0, row, k], neighbours[1, row, k] = top, border
+                gap = math.sqrt(np.int32(border).view(np.float32)) - root
+                least = gap if gap < least else least
                 for i in range(n):
                     bins[row, i] += keys[row, i] >= border
+        gaps[row] = least / root
 
 
 @kernel

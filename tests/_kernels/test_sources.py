@@ -69,4 +69,4 @@ def test_only_the_compilers_own_modules_import_numba():
         for line in file.read_text("utf-8").splitlines():
             if line.lstrip().startswith(("import numba", "from numba")):
                 importers.add(module_of(file).removeprefix("mne_complexity."))
-    assert importers == {"_kernels.jit", "_kernels.cache"}
+    assert importers == {"_kernels.jit", "_kernels.cache", "_kernels.vectors"}

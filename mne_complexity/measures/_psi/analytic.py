@@ -52,7 +52,7 @@ def phase_bins(filtered: Floats, n_bins: int) -> Bins:
     real, imaginary = rough_analytic(filtered)
     bins, unsure = np.zeros(real.shape, np.uint8), np.empty(len(real), np.bool_)
     _fill_sectors(real, imaginary, n_bins // 2, bins, unsure)
-    if unsure.any():
+    if np.count_nonzero(unsure):
         bins[unsure] = (n_bins * turns(filtered[unsure])).astype(int) % n_bins
     return bins
 
@@ -62,10 +62,8 @@ def envelope_bins(filtered: Floats, ranks: Ints) -> Bins:
     columns = np.ascontiguousarray(filtered.T)
     squares = np.empty(filtered.shape, np.float32)
     _power_in_rows(columns, column_quadrature(columns), squares)
-    bins, neighbours, most = quantile_bins(squares, ranks)
-    below, above = np.sqrt(neighbours)
-    unsure = (above - below).min(axis=1) <= _ROUNDING * np.sqrt(most)
-    for row in np.flatnonzero(unsure):
+    bins, gaps = quantile_bins(squares, ranks)
+    for row in (gaps <= _ROUNDING).nonzero()[0]:
         exact = power(filtered[row])
         bins[row] = (exact >= np.sort(exact)[ranks, None]).sum(axis=0, dtype=np.uint8)
     return bins

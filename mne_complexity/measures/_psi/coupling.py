@@ -33,8 +33,7 @@ def coupling(bands: Iterator[Floats], method: str, n_surrogates: int) -> Floats:
     spaced = (0.1 + 0.8 * (k + 0.5) / n_surrogates for k in range(n_surrogates))
     shifts = [0, *(round(share * n) for share in spaced)]
     if method == "mi":
-        ranks = np.array([math.ceil(k * (n - 1) / 12) for k in range(1, 12)])
-        phase, level = phase_bins(slow, 12), envelope_bins(next(bands), ranks)
+        phase, level = phase_bins(slow, 12), envelope_bins(next(bands), _twelfths(n))
         found = [_mutual_information(phase, level, shift, 12) for shift in shifts]
     elif method == "kraskov":
         found = list(neighbour_information(turns(slow), power(next(bands)), shifts))
@@ -56,14 +55,17 @@ def neighbour_information(phases: Floats, levels: Floats, shifts: list[int]) -> 
     return found / _STRIDE
 
 
+@functools.lru_cache(maxsize=4)
+def _twelfths(n: int) -> Ints:
+    return np.array([math.ceil(k * (n - 1) / 12) for k in range(1, 12)])
+
+
 def _mutual_information(first: Bins, second: Bins, shift: int, n_bins: int) -> Floats:
     """Give the mutual information by row, with ``second`` rolled on by ``shift``."""
-    joint, n = np.zeros((len(first), n_bins, n_bins), np.int64), first.shape[1]
-    _count_pairs(first, np.roll(second, shift, 1) if shift else second, joint)
-    terms = _entropy_terms(n)
-    margins = terms[joint.sum(axis=1)] + terms[joint.sum(axis=2)]
-    information: Floats = margins.sum(axis=1) - terms[joint].sum(axis=(1, 2))
-    return information
+    joint = np.zeros((len(first), n_bins, n_bins), np.int64)
+    rolled, found = np.roll(second, shift, 1) if shift else second, np.empty(len(first))
+    _count_pairs(first, rolled, _entropy_terms(first.shape[1]), joint, found)
+    return found
 
 
 @functools.lru_cache(maxsize=4)
@@ -74,11 +76,22 @@ def _entropy_terms(n: int) -> Floats:
 
 
 @lean_kernel
-def _count_pairs(first: Bins, second: Bins, joint: Ints) -> None:
-    n_rows, n = first.shape
+def _count_pairs(
+    first: Bins, second: Bins, terms: Floats, joint: Ints, information: Floats
+) -> None:
+    """Fill in ``joint``, and add its margins' entropies less its own."""
+    (n_rows, n), n_bins = first.shape, joint.shape[1]
     for row in range(n_rows):
         for i in range(n):
             joint[row, first[row, i], second[row, i]] += 1
+        nats = 0.0
+        for a in range(n_bins):
+            across = down = 0
+            for b in range(n_bins):
+                across, down = across + joint[row, a, b], down + joint[row, b, a]
+                nats -= terms[joint[row, a, b]]
+            nats += terms[across] + terms[down]
+        information[row] = nats
 
 
 @summing_kernel
