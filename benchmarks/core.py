@@ -26,8 +26,8 @@ import plain
 SFREQ = 250
 FIRST_CALL = """
 import time, mne, numpy as np, mne_complexity
-data = np.random.default_rng(0).normal(size=(2, 15000))
-raw = mne.io.RawArray(data, mne.create_info(2, 250, "eeg"))
+data = np.random.default_rng(0).normal(size=(16, 15000))
+raw = mne.io.RawArray(data, mne.create_info(16, 250, "eeg"))
 start = time.perf_counter()
 raw.compute_complexity()
 print(time.perf_counter() - start)

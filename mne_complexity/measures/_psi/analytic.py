@@ -30,7 +30,7 @@ def rough_analytic(filtered: Floats) -> Analytic:
     """Give the real and imaginary parts of the analytic signal, in single precision."""
     columns = np.ascontiguousarray(filtered.T)
     real, imaginary = (np.empty(filtered.shape, np.float32) for _ in range(2))
-    _parts_in_rows(columns, column_quadrature(columns), real, imaginary)
+    _to_rows(columns, column_quadrature(columns), False, real, imaginary)
     return real, imaginary
 
 
@@ -61,7 +61,7 @@ def envelope_bins(filtered: Floats, ranks: Ints) -> Bins:
     """Count, for each sample, the envelope's values of these ranks that it reaches."""
     columns = np.ascontiguousarray(filtered.T)
     squares = np.empty(filtered.shape, np.float32)
-    _power_in_rows(columns, column_quadrature(columns), squares)
+    _to_rows(columns, column_quadrature(columns), True, squares, squares)
     bins, gaps = quantile_bins(squares, ranks)
     for row in (gaps <= _ROUNDING).nonzero()[0]:
         exact = power(filtered[row])
@@ -70,22 +70,19 @@ def envelope_bins(filtered: Floats, ranks: Ints) -> Bins:
 
 
 @lean_kernel
-def _parts_in_rows(x: Floats, y: Singles, real: Singles, imaginary: Singles) -> None:
+def _to_rows(
+    x: Floats, y: Singles, as_power: bool, first: Singles, second: Singles
+) -> None:
+    """Turn columns into rows of both parts, or ``first`` alone of their power."""
     for start in range(0, len(x), _PIECE):
         stop = start + _PIECE if start + _PIECE < len(x) else len(x)
-        for row in range(len(real)):
+        for row in range(len(first)):
             for i in range(np.uint64(start), np.uint64(stop)):
-                real[row, i], imaginary[row, i] = x[i, row], y[i, row]
-
-
-@lean_kernel
-def _power_in_rows(x: Floats, y: Singles, squares: Singles) -> None:
-    for start in range(0, len(x), _PIECE):
-        stop = start + _PIECE if start + _PIECE < len(x) else len(x)
-        for row in range(len(squares)):
-            for i in range(np.uint64(start), np.uint64(stop)):
-                real = np.float32(x[i, row])
-                squares[row, i] = real * real + y[i, row] * y[i, row]
+                real, imaginary = np.float32(x[i, row]), y[i, row]
+                if as_power:
+                    first[row, i] = real * real + imaginary * imaginary
+                else:
+                    first[row, i], second[row, i] = real, imaginary
 
 
 @lean_kernel
