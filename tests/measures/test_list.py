@@ -1,4 +1,6 @@
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 from mne_complexity import list_measures, measures
@@ -14,3 +16,19 @@ def test_the_stub_for_editors_names_the_same_functions_and_modules():
         alias.asname: f".{line.module}" for line in stub.body for alias in line.names
     }
     assert named == measures._FUNCTIONS
+
+
+def test_measures_are_known_from_the_start():
+    code = """
+import sys, mne_complexity as cx
+print(*cx.list_measures(), "numba" in sys.modules)
+try:
+    cx.register_measure("q", lambda spans, sfreq: 0.0)
+except ValueError as error:
+    print(error)
+"""
+    listed, refusal = subprocess.check_output(
+        [sys.executable, "-c", code], text=True
+    ).splitlines()
+    assert listed.split() == [*measures._MEASURES, "False"]
+    assert "built-in" in refusal
