@@ -70,7 +70,7 @@ def _search(
                 after += 1
             # Within a run, a phrase matches from one bit earlier to the run's end.
             match = lead if lead < lengths[after - 1] else 0
-            for level in range(len(earlier) - 1, -1, -1):
+            for level in range(len(earlier) - 1, 0, -1):
                 other, deepest = np.int64(earlier[level, after]), -1
                 while other > 0 and effort <= _EFFORT * n:
                     own = int(np.int64(lengths[other - 1]))
@@ -86,8 +86,23 @@ def _search(
                     other, effort = np.int64(earlier[level, other]), effort + 1
                 if deepest >= level:  # all that agree in as many runs have been tried
                     break
+            else:
+                match = max(match, _match_in_two_runs(lengths, after, lead))
+                effort += after // 8
             count, start, lead = count + 1, start + match + 1, lead - match - 1
         counts[row] = count if start >= n and effort <= _EFFORT * n else -1
+
+
+@helper
+def _match_in_two_runs(lengths: _Counts, after: int, lead: int) -> int:
+    """Try every earlier run of the same bit, for a match that ends in the next run."""
+    first, following = np.uint32(lead), lengths[after]
+    longest, start = np.uint32(0), np.uint64((after - 1) & 1)
+    for pair in range(np.uint64((after - 1) // 2)):
+        at = start + pair + pair
+        own, shared = lengths[at], min(lengths[at + np.uint64(1)], following)
+        longest = max(longest, own if own < first else np.uint32(first + shared))
+    return int(np.int64(longest))
 
 
 @helper
