@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from .._utils.arrays import Floats, Ints, Singles
 from .jit import helper, kernel, lean_kernel
 
+# The median of so many samples or more is first narrowed down on one in so many.
+_MANY, _STRIDE = 4096, 31
+
 
 def quantile_bins(squares: Singles, ranks: Ints) -> tuple[NDArray[np.uint8], Floats]:
     """Count, for each sample, the values of these rising ranks that it reaches.
@@ -62,7 +65,7 @@ def split_at_median(data: Floats, start: int, stop: int) -> NDArray[np.bool_]:
     for row in range(len(data)):
         x, out = data[row, start:stop], bits[row]
         # No sample lies between the two middle ones, so the lower serves as well.
-        median, ones = select(x, (n - 1) // 2, work), 0
+        median, ones = _lower_median(x, work), 0
         for i in range(n):
             out[i] = x[i] > median
             ones += x[i] > median
@@ -95,3 +98,24 @@ def select(x: Floats, rank: int, work: Floats) -> float:
                 kept += np.uint64(value > pivot)
             rank, n = rank - (n - higher), higher
         x = work
+
+
+@helper
+def _lower_median(x: Floats, work: Floats) -> float:
+    """Select it from the few values that a sample leaves in doubt, or else from all."""
+    rank, count = (len(x) - 1) // 2, len(x) // _STRIDE
+    if len(x) >= _MANY:
+        sample, rest = work[:count], work[count:]
+        for i in range(count):
+            sample[i] = x[i * _STRIDE]
+        reach = int(1.5 * math.sqrt(count))  # three standard errors of the rank
+        low = select(sample, count // 2 - reach, rest)
+        high = select(sample, count // 2 + reach, rest)
+        below, kept = 0, np.uint64(0)
+        for i in range(len(x)):
+            work[kept] = value = x[i]
+            kept += np.uint64((value >= low) & (value <= high))
+            below += value < low
+        if 0 <= rank - below < kept:
+            return select(work[: np.int64(kept)], rank - below, work)
+    return select(x, rank, work)

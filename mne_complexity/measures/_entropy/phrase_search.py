@@ -19,6 +19,8 @@ _Counts = NDArray[np.uint32]
 _EFFORT = 8
 # It gains nothing on rows that outgrow the processor's cache, nor on short runs.
 _MOST_BITS, _SHORTEST_MEAN_RUN = 2**21, 3
+# So many runs must agree for candidates to be few enough to link.
+_LINKED = 2
 # A multiplier that scatters the keys of the hash table.
 _GOLDEN = 0x9E3779B1
 
@@ -33,8 +35,9 @@ def search_phrases(bits: NDArray[np.bool_]) -> Ints:
     lengths, keys = np.empty((2, n + n_levels + 1), np.uint32)
     table = np.empty(2 * n + 2, np.uint32)
     earlier = np.empty((n_levels, n + 1), np.uint32)
+    room = lengths, keys, table, earlier, np.empty((4, n + 1), np.uint32)
     for start, stop in pieces(n_rows, 16 * n):
-        _search(bits[start:stop], lengths, keys, table, earlier, counts[start:stop])
+        _search(bits[start:stop], *room, counts[start:stop])
     if (given_up := counts < 0).any():
         counts[given_up] = count_phrases(bits[given_up])
     return counts
@@ -47,6 +50,7 @@ def _search(
     keys: _Counts,
     table: _Counts,
     earlier: _Counts,
+    groups: _Counts,
     counts: Ints,
 ) -> None:
     """Fill ``counts``, with -1 for a row that is left to the automaton.
@@ -62,6 +66,7 @@ def _search(
             counts[row] = -1
             continue
         _link_runs(lengths, n_runs, keys, table, earlier)
+        _group_runs(lengths, n_runs, table, groups)
         # The phrase at ``start`` has ``lead`` bits before the run ``after`` begins.
         count = start = after = lead = effort = 0
         while start < n and effort <= _EFFORT * (start + n // 8):
@@ -70,7 +75,7 @@ def _search(
                 after += 1
             # Within a run, a phrase matches from one bit earlier to the run's end.
             match = lead if lead < lengths[after - 1] else 0
-            for level in range(len(earlier) - 1, 0, -1):
+            for level in range(len(earlier) - 1, _LINKED - 1, -1):
                 other, deepest = np.int64(earlier[level, after]), -1
                 while other > 0 and effort <= _EFFORT * n:
                     own = int(np.int64(lengths[other - 1]))
@@ -87,10 +92,27 @@ def _search(
                 if deepest >= level:  # all that agree in as many runs have been tried
                     break
             else:
-                match = max(match, _match_in_two_runs(lengths, after, lead))
-                effort += after // 8
+                own = _match_in_three_runs(lengths, groups, after, lead)
+                effort += (groups[1, after] - groups[0, after]) // 8
+                if not own:
+                    own = _match_in_two_runs(lengths, after, lead)
+                    effort += after // 8
+                match = max(match, own)
             count, start, lead = count + 1, start + match + 1, lead - match - 1
         counts[row] = count if start >= n and effort <= _EFFORT * n else -1
+
+
+@helper
+def _match_in_three_runs(
+    lengths: _Counts, groups: _Counts, after: int, lead: int
+) -> int:
+    """Try the earlier runs that are just like ``after``. Give 0 if none will do."""
+    first, third, longest = np.uint32(lead), lengths[after + 1], np.uint32(0)
+    whole = np.uint32(first + lengths[after])
+    for at in range(np.uint64(groups[0, after]), np.uint64(groups[1, after])):
+        own = np.uint32(whole + min(groups[3, at], third))
+        longest = max(longest, own if groups[2, at] >= first else np.uint32(0))
+    return int(np.int64(longest))
 
 
 @helper
@@ -132,6 +154,10 @@ def _link_runs(
         keys[run] = 0
     n_slots = np.uint64(n_runs + 1)
     for level in range(len(earlier)):
+        if level < _LINKED:
+            for run in range(1, n_runs + 1):
+                keys[run] = (keys[run] + lengths[run + level]) * np.uint64(_GOLDEN)
+            continue
         for slot in range(2 * n_runs + 2):
             table[slot] = 0
         for run in range(1, n_runs + 1):
@@ -139,3 +165,27 @@ def _link_runs(
             at = hashed + hashed + np.uint64(run & 1)
             earlier[level, run], table[at] = table[at], run
             keys[run] = (keys[run] + lengths[run + level]) * np.uint64(_GOLDEN)
+
+
+@helper
+def _group_runs(lengths: _Counts, n_runs: int, table: _Counts, groups: _Counts) -> None:
+    """Sort the runs by length and bit, keeping their order otherwise.
+
+    By run, ``groups`` gets the place of the first of its kind, and its own. By place,
+    it gets the lengths of the run before and of the run after.
+    """
+    n_kinds = 2 * np.int64(lengths[: n_runs + 1].max()) + 2
+    for kind in range(n_kinds):
+        table[kind] = 0
+    for run in range(1, n_runs + 1):
+        table[2 * lengths[run] + (run & 1)] += 1
+    total = 0
+    for kind in range(n_kinds):
+        table[kind], total = total, total + table[kind]
+    for run in range(1, n_runs + 1):
+        groups[0, run] = table[2 * lengths[run] + (run & 1)]
+    for run in range(1, n_runs + 1):
+        kind = 2 * lengths[run] + (run & 1)
+        groups[1, run] = at = table[kind]
+        groups[2, at], groups[3, at] = lengths[run - 1], lengths[run + 1]
+        table[kind] += 1
