@@ -266,7 +266,9 @@ def main():
     table = []
     for name in names:
         hopeless = set()
-        for length in sorted(options.lengths):
+        # Slow peers must drop out at the usual lengths, or they would take hours.
+        first = LENGTHS if max(options.lengths) > LENGTHS[-1] else ()
+        for length in sorted({*first, *options.lengths}):
             epochs = epochs_of(length, 8 if name in QUADRATIC else None)
             ours, theirs, peer = race(name, epochs, not options.no_checks, hopeless)
             print(f"{name}, {length:,}: {theirs / ours:.2f} ({peer})", file=sys.stderr)

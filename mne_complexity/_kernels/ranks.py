@@ -1,4 +1,4 @@
-"""Medians and other order statistics, several times as fast as a sort."""
+"""Medians and other order statistics, and the bins that they bound."""
 
 import math
 
