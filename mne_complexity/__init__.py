@@ -11,7 +11,7 @@ from ._kernels import sources as _sources  # noqa: F401 (first: see its docstrin
 
 # isort: split
 from . import _compute, _moved
-from . import measures as measures  # which makes them known by name
+from . import measures as _measures  # noqa: F401 (makes them known by name)
 from ._compute import compute_complexity
 from ._engine.registry import list_measures, register_measure
 from ._version import __version__
@@ -21,6 +21,7 @@ if _TYPE_CHECKING:  # for editors; a program gets them from __getattr__
     from . import datasets as datasets
     from . import decoding as decoding
     from . import diffusion as diffusion
+    from . import measures as measures
     from . import preprocessing as preprocessing
     from . import report as report
     from . import simulation as simulation
