@@ -148,22 +148,21 @@ def _link_runs(
 ) -> None:
     """Link each run to the last of the same bit from which ``level`` runs hash alike.
 
-    ``earlier[level, run]`` is that run, or 0 if there is none.
+    ``earlier[level, run]`` is that run, or 0 if there is none. Levels under `_LINKED`
+    are not filled in.
     """
     for run in range(n_runs + 1):
         keys[run] = 0
     n_slots = np.uint64(n_runs + 1)
     for level in range(len(earlier)):
-        if level < _LINKED:
+        if level >= _LINKED:
+            for slot in range(2 * n_runs + 2):
+                table[slot] = 0
             for run in range(1, n_runs + 1):
-                keys[run] = (keys[run] + lengths[run + level]) * np.uint64(_GOLDEN)
-            continue
-        for slot in range(2 * n_runs + 2):
-            table[slot] = 0
+                hashed = keys[run] * n_slots >> np.uint64(32)
+                at = hashed + hashed + np.uint64(run & 1)
+                earlier[level, run], table[at] = table[at], run
         for run in range(1, n_runs + 1):
-            hashed = keys[run] * n_slots >> np.uint64(32)
-            at = hashed + hashed + np.uint64(run & 1)
-            earlier[level, run], table[at] = table[at], run
             keys[run] = (keys[run] + lengths[run + level]) * np.uint64(_GOLDEN)
 
 
