@@ -28,6 +28,7 @@ def entropy_curves(signals: Signals, lags: Ints) -> Floats:
     )
     runs = [chunks[a:b] for a, b in pieces(len(chunks), _CHUNK * len(lags))]
     counts = np.maximum(signals.lengths - lags[:, None], 0).sum(axis=1)
+    ranges = np.ptp(signals.centered, axis=1)
     x = aligned_empty(signals.data.shape[1])
     for row in range(len(signals)):
         x[:] = signals.data[row]
@@ -41,7 +42,7 @@ def entropy_curves(signals: Signals, lags: Ints) -> Floats:
             continue
         width, edge = bin_grid(spread, counts, quantum(x, signals.edges))
         # No value lies further than sqrt(count) standard deviations from the mean.
-        furthest = 1.1 * np.minimum(spread * np.sqrt(counts), np.ptp(x) + abs(mean))
+        furthest = 1.1 * np.minimum(spread * np.sqrt(counts), ranges[row] + abs(mean))
         reach = (furthest / width).astype(np.int64) + 3
         origin = edge + width * (np.floor((mean - edge) / width) - reach)
         firsts = np.append(0, np.cumsum(2 * reach + 2))
