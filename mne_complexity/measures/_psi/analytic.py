@@ -2,7 +2,8 @@
 
 Single precision halves the time of the Hilbert transform, but one sample in the wrong
 bin can move a window's coupling by over 0.5%. The few rows with a sample too near a
-border to be sure of are therefore done again in double precision.
+border to be sure of are therefore done again in double precision. Filtering stays in
+double precision throughout, as a recursive filter would magnify the rounding error.
 """
 
 import math
