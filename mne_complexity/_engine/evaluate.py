@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._utils.arrays import Floats, Ints, rows_together, take_rows
+from .._utils.arrays import Floats, Ints, as_index, rows_together, take_rows
 from .bands import band_status, batch_in_band, span_status
 from .lengths import mark_short
 from .measure import Estimate, Measure
@@ -214,6 +214,8 @@ class _Rows:
                 mapper,
                 quality,
             )
+            if self.band is None:
+                self.findings.share(sums, signals)
             estimates = [r.measure.compute(signals, r.params) for r in requests]
         if self.band is not None:
             least = span_status(batch, self.band)
@@ -284,7 +286,7 @@ def _store(
     record: Record, block: Ints, screened: NDArray[np.uint8], estimate: Estimate
 ) -> None:
     """File a block's estimate. This runs often enough for each call to count."""
-    shape, rows = record.status.shape, block
+    shape, rows = record.status.shape, as_index(block)
     if np.count_nonzero(screened):
         record.status.reshape(-1)[block] = screened
         rows = block[screened == OK]

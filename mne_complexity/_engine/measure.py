@@ -1,5 +1,6 @@
 """How a measure describes itself, and what it gives back."""
 
+import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -130,6 +131,11 @@ class Measure:
         """Whether it can be computed on data that were filtered to a band."""
         return not self.own_bands and "band" not in self.parameters
 
+    @functools.cached_property
+    def _defaults(self) -> dict[str, Any]:
+        signature = inspect.signature(self.function).parameters
+        return {key: signature[key].default for key in self.parameters}
+
     def resolve(self, given: Params) -> dict[str, Any]:
         """Check the given parameters, and fill in the defaults of the others."""
         if not isinstance(given, Mapping):
@@ -142,11 +148,8 @@ class Measure:
                 raise ValueError(
                     f"{self.name} has no parameter {key!r}. Its parameters: {valid}."
                 )
-        signature = inspect.signature(self.function).parameters
         params = {
-            key: check(
-                f"{key} (of {self.name})", given.get(key, signature[key].default)
-            )
+            key: check(f"{key} (of {self.name})", given.get(key, self._defaults[key]))
             for key, check in self.parameters.items()
         }
         self.cross_check(params)

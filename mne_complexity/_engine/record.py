@@ -74,6 +74,8 @@ class Record:
 
     def as_labelled(self, values: Mapping[str, _T]) -> dict[str, _T]:
         """Undo `as_measured`."""
+        if not self.own_names:
+            return dict(values)
         names = {own: name for name, own in self.own_names.items()}
         return {names.get(own, own): item for own, item in values.items()}
 

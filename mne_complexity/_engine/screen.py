@@ -5,20 +5,34 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.extremes import larger, smaller
-from .._kernels.jit import lean_kernel, lean_summing_kernel
+from .._kernels.extremes import larger
+from .._kernels.jit import lean_kernel
+from .._kernels.vectors import (
+    LANES,
+    bits_below,
+    count_bits,
+    filled,
+    least_of,
+    load_part,
+    prefetch,
+    sum_of,
+    where_below,
+)
 from .._utils.arrays import Floats, Ints
-from .signals import display_unit
+from .signals import Signals, display_unit
 from .status import FLAT, NON_FINITE, OK
 
 # The largest share of a signal that may lie in dropouts.
 _MOST_DEAD = 0.1
+# Samples are fetched from memory so far ahead of their use.
+_AHEAD = 1024
+_NO_PROBES = np.empty(0, np.uint64)
 
 
 class Survey(NamedTuple):
     """What one pass through some signals has found.
 
-    That pass waits for memory, so the sums that the signal checks need come free.
+    That pass waits for memory, so the sums and samples that others need come free.
     """
 
     status: NDArray[np.uint8]
@@ -30,6 +44,14 @@ class Survey(NamedTuple):
     reaches: Floats
     #: The share of the variance about those means that the means of whole blocks hold.
     in_blocks: Floats
+    #: How often the signal turns between falling and not falling, within spans.
+    turns: Floats
+    #: (n_signals, n_probes): the samples at some places.
+    probed: Floats
+    #: The smallest step by which one of these follows the sample before it.
+    steps: Floats
+    #: The number of them that repeat the sample before.
+    repeats: Floats
 
     def of(self, rows: NDArray[np.bool_]) -> "Survey":
         """Keep some of the signals."""
@@ -48,14 +70,20 @@ def usable_rows(data: Floats, edges: Ints | None = None) -> NDArray[np.bool_]:
     return usable
 
 
+def surveyed(signals: Signals) -> Survey:
+    """Survey signals. Ask through ``signals.once``, as their screening has done it."""
+    return survey(signals.data, signals.edges, 0.0, 0)
+
+
 def rounding_floor(samples: Floats, ch_type: str, filtered: bool) -> float:
     """Give the size up to which a channel beside these is only rounding error.
 
     A filter turns a constant into such error, whatever the unit. Once the constant is
     gone, only its size beside the other channels or any amplifier's noise tells.
     """
-    some = np.nan_to_num(samples, posinf=0, neginf=0)
-    usual = float(np.median(np.ptp(some, axis=1)))
+    some = np.where(np.isfinite(samples), samples, 0)
+    ranges = np.sort(some.max(axis=1) - some.min(axis=1))
+    usual = float(ranges[len(ranges) // 2] + ranges[(len(ranges) - 1) // 2]) / 2
     scale, unit = display_unit(ch_type)
     if not filtered or unit == "AU":  # channels of no unit need not be of one size
         return 5e-15 * usual
@@ -68,76 +96,113 @@ def screen(data: Floats, edges: Ints, floor: float, dropout: int) -> NDArray[np.
     A signal is flat if it moves by no more than ``floor`` or its own rounding error,
     or if much of it lies in such runs of ``dropout`` samples (0 turns that off).
     """
-    return survey(data, edges, floor, dropout, data.shape[1]).status
+    return survey(data, edges, floor, dropout).status
 
 
-def survey(data: Floats, edges: Ints, floor: float, dropout: int, block: int) -> Survey:
-    """Screen signals, and add them up in blocks of so many samples on the way."""
+def survey(
+    data: Floats,
+    edges: Ints,
+    floor: float,
+    dropout: int,
+    block: int = _AHEAD,
+    probes: NDArray[np.uint64] = _NO_PROBES,
+) -> Survey:
+    """Screen signals, add them up in blocks of so many samples, and probe them.
+
+    The ``probes`` are rising places, of which none is the first of a span.
+    """
     n = len(data)
     status, means = np.empty(n, np.uint8), np.empty((n, len(edges) - 1))
-    found = Survey(status, np.empty(n), means, np.empty(n), np.empty(n))
+    probed, figures = np.empty((n, len(probes))), np.empty((6, n))
     # With no dropouts to look for, no sample is that far from another.
     stride = max(1, dropout // 2) if dropout else data.shape[1]
-    if _survey(data, edges, floor, max(1, block), max(1, stride), *found):
+    plan = edges, floor, block, max(1, stride), probes
+    if _survey(data, *plan, status, means, probed, figures):
         _mark_dropouts(data, edges, floor, dropout, status)
-    return found
+    sizes, reaches, in_blocks, turns, steps, repeats = figures
+    return Survey(
+        status, sizes, means, reaches, in_blocks, turns, probed, steps, repeats
+    )
 
 
-@lean_summing_kernel
+@lean_kernel
 def _survey(
     data: Floats,
     edges: Ints,
     floor: float,
     block: int,
     stride: int,
+    probes: NDArray[np.uint64],
     status: NDArray[np.uint8],
-    sizes: Floats,
     means: Floats,
-    reaches: Floats,
-    in_blocks: Floats,
+    probed: Floats,
+    figures: Floats,
 ) -> bool:
     """Fill in a survey, and tell whether a signal may have too many dropouts.
 
     A dropout of two strides or more holds a pair of equal samples, one stride apart,
     for every three strides of its length.
     """
-    n, suspect = edges[-1] - edges[0], False
+    n, suspect, u = edges[-1] - edges[0], False, np.uint64
     for row in range(len(data)):
-        spread = reach = between = variance = still = 0.0
+        x, spread, reach, between, variance = data[row], 0.0, 0.0, 0.0, 0.0
+        j, step, repeats, turns, still = u(0), np.inf, 0, 0, 0
         for k in range(len(edges) - 1):
-            start, stop = edges[k], edges[k + 1]
+            at, start, stop = edges[k], edges[k], edges[k + 1]
             # Sums are taken from the first sample, so that an offset costs no digits.
-            first, at = data[row, start], start
-            total = squares = top = bottom = block_total = block_squares = blocked = 0.0
+            first = filled(x[start])
+            distances = squares = top = bottom = first - first  # NaN if not finite
+            total = block_total = block_squares = blocked = 0.0
             while at < stop:
-                end, own = at + block if at + block < stop else stop, 0.0
-                # Unsigned indices spare the test for negative ones.
-                for i in range(np.uint64(at), np.uint64(end)):
-                    offset = data[row, i] - first
-                    own += offset
-                    spread += abs(offset)
-                    squares += offset * offset
-                    top, bottom = larger(top, offset), smaller(bottom, offset)
-                whole = end - at == block
+                end, sums = at + block if at + block < stop else stop, filled(0.0)
+                falling = np.int64(at > start + 1 and x[at - 1] < x[at - 2])
+                for i in range(at + (at == start), end, LANES):
+                    prefetch(x, i + _AHEAD)
+                    here = load_part(x, i, end - i, first)
+                    falls = bits_below(here, load_part(x, i - 1, end - i, first))
+                    # Each fall begins and ends with a turn.
+                    turns += 2 * count_bits(falls & ~(falls << 1 | falling))
+                    falling = falls >> (LANES - 1)
+                    offset = here - first
+                    sums, squares = sums + offset, squares + offset * offset
+                    distances = distances + abs(offset)
+                    top = where_below(offset, top, top, offset)
+                    bottom = where_below(bottom, offset, bottom, offset)
+                while j < u(len(probes)) and probes[j] < u(end):
+                    probed[row, j] = value = x[probes[j]]
+                    change = abs(value - x[probes[j] - u(1)])
+                    if change < step:
+                        if change > 0:
+                            step = change
+                        else:
+                            repeats += 1
+                    j += u(1)
+                own, whole = sum_of(sums), end - at == block
                 total += own
                 block_total += whole * own
                 block_squares += whole * own * own
                 blocked += whole * block
                 at = end
+            if stop - start > 1:  # the ends of a span are no turns
+                turns -= x[start + 1] < x[start]
+                turns -= x[stop - 1] < x[stop - 2]
             mean = total / (stop - start)
-            means[row, k] = first + mean
-            variance += squares - total * mean
+            means[row, k] = x[start] + mean
+            spread += sum_of(distances)
+            variance += sum_of(squares) - total * mean
             between += block_squares / block - (2 * block_total - blocked * mean) * mean
-            reach = larger(reach, larger(top - mean, mean - bottom))
+            reach = larger(
+                reach, larger(-least_of(mean - top), mean - least_of(bottom))
+            )
             while start + stride < stop:
-                still += abs(data[row, start + stride] - data[row, start]) <= 2 * floor
+                still += abs(x[start + stride] - x[start]) <= 2 * floor
                 start += stride
-        sizes[row], reaches[row] = spread / n, reach
-        in_blocks[row] = between / variance if between > 0 else 0.0
-        rounding = 1e-14 * abs(data[row, edges[0]])
+        figures[0, row], figures[1, row] = spread / n, reach
+        figures[2, row] = between / variance if between > 0 else 0.0
+        figures[3, row], figures[4, row], figures[5, row] = turns, step, repeats
         if not spread < np.inf:
             status[row] = NON_FINITE
-        elif spread <= n * floor or spread <= n * rounding:
+        elif spread <= n * floor or spread <= n * 1e-14 * abs(x[edges[0]]):
             status[row] = FLAT
         else:
             status[row] = OK

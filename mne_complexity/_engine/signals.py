@@ -161,6 +161,10 @@ class Signals:
         result: _T = self._memo[key]
         return result
 
+    def remember(self, function: Callable[..., _T], result: _T) -> None:
+        """Tell `once` of a result that is at hand already."""
+        self._memo[function, ()] = result
+
 
 def _center(signals: Signals) -> Floats:
     centered = np.empty_like(signals.data)

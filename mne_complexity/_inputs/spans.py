@@ -108,6 +108,8 @@ def _dead_in_channel(x: Floats, shortest: int) -> NDArray[np.bool_]:
     # Any long enough run of equal samples holds two neighbours of this coarse grid.
     coarse = x[:, :: max(1, shortest // 2)]
     rows = np.flatnonzero((coarse[:, 1:] == coarse[:, :-1]).any(axis=1))
+    if not len(rows):
+        return dead
     repeats = np.zeros((len(rows), x.shape[1]), bool)
     suspects = x if len(rows) == len(x) else x[rows]
     np.equal(suspects[:, 1:], suspects[:, :-1], out=repeats[:, :-1])
@@ -155,7 +157,9 @@ def warn_of_lost_windows(dropouts: int, used: int, count: int) -> None:
 
 def span_edges(spans: Ints) -> Ints:
     """Give the edges of spans that are laid end to end."""
-    return np.r_[0, np.cumsum(spans[:, 1] - spans[:, 0])].astype(np.int64)
+    edges = np.zeros(len(spans) + 1, np.int64)
+    edges[1:] = (spans[:, 1] - spans[:, 0]).cumsum()
+    return edges
 
 
 def pack_spans(data: Floats, spans: Ints) -> Floats:

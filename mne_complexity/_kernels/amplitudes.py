@@ -3,101 +3,122 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._utils.arrays import Floats, Ints
+from .._utils.arrays import Floats, Ints, Singles, aligned_empty
 from .extremes import larger, smaller
 from .jit import lean_kernel, lean_summing_kernel
+from .vectors import (
+    LANES,
+    bits_below,
+    count_bits,
+    filled,
+    least_of,
+    load,
+    store,
+    where_below,
+)
 
 #: A sample further than so many robust standard deviations out is an outlier.
 OUTLIER_Z = 5.0
 #: What turns the median absolute deviation of Gaussian data into their SD.
 MAD_TO_SD = 1.4826
 
-# Probes are held as integers, which are quick to sort: so many to the signal's size,
-# and up to 8 sizes, which is further out than a median or its deviation can lie.
-_UNIT, _REACH = 2.0**26, 2.0**29
+# A median or its deviation lies within so many of the signal's sizes. Among equal
+# values, the search for it ends when it is known to that share of the size.
+_REACH, _PRECISION = 8.0, 2.0**-26
+# So many steps of that search follow the slope that Gaussian data would have.
+_GUESSES = 8
+# So many levels of a short signal may repeat by chance.
+_BY_CHANCE = 2
 
 _Places = NDArray[np.uint64]
 
 
-def read_probes(
-    data: Floats,
-    probes: _Places,
-    firsts: _Places,
-    means: Floats,
-    sizes: Floats,
-    found: Floats,
+def find_middles(
+    probed: Floats, firsts: _Places, means: Floats, sizes: Floats
 ) -> Floats:
     """Give the median about the spans' ``means`` and the median absolute deviation.
 
-    They come from a few ``probes``, of which those from ``firsts[k]`` on lie in span k.
-    None is the first sample of a span. The rows of ``found`` get the levels within two
-    robust standard deviations; the share of samples that repeat the one before; and
-    the share that do so at an extreme.
+    Both are upper medians of a few samples of each signal, of which those from
+    ``firsts[k]`` on lie in span k.
     """
-    values = np.empty((len(data), len(probes)), np.int32)
-    middles = np.empty((2, len(data)))
-    _take_probes(data, probes, firsts, means, sizes, values, found)
-    values.sort()
-    _find_middles(values, sizes, middles, found)
+    middles, n = np.empty((2, len(probed))), probed.shape[1]
+    values = aligned_empty((n + -n % (2 * LANES)) // 2).view(np.float32)
+    values[n:] = np.inf
+    _search(probed, firsts, means, sizes, values, middles)
     return middles
 
 
 @lean_kernel
-def _take_probes(
-    data: Floats,
-    probes: _Places,
+def _search(
+    probed: Floats,
     firsts: _Places,
     means: Floats,
     sizes: Floats,
-    values: NDArray[np.int32],
-    found: Floats,
+    values: Singles,
+    middles: Floats,
 ) -> None:
-    """Fill in ``values`` and ``found``, with the smallest step in place of levels."""
-    n, one = len(probes), np.uint64(1)
-    for row in range(len(data)):
-        scale, step, repeats = _UNIT / sizes[row], np.inf, 0
+    """Look for a limit with just half the values below it, which beats a sort."""
+    n, beyond = probed.shape[1], filled(np.float32(np.inf))
+    for row in range(len(probed)):
+        scale = 1 / sizes[row]
         for k in range(len(firsts) - 1):
             mean = means[row, k]
             for j in range(firsts[k], firsts[k + 1]):
-                here = data[row, probes[j]]
-                values[row, j] = larger(smaller((here - mean) * scale, _REACH), -_REACH)
-                change = abs(here - data[row, probes[j] - one])
-                if change < step:
-                    if change > 0:
-                        step = change
-                    else:
-                        repeats += 1
-        # Two levels of a short signal may repeat by chance.
-        lowest, highest, clipped = np.inf, -np.inf, 0
-        if repeats > 2:
-            for i in range(n):
-                here = data[row, probes[i]]
-                lowest, highest = smaller(lowest, here), larger(highest, here)
-            for i in range(n):
-                here = data[row, probes[i]]
-                if here in (lowest, highest):
-                    clipped += here == data[row, probes[i] - one]
-        found[0, row], found[1, row] = step, repeats / n
-        found[2, row] = (clipped > 2) * clipped / n
+                values[j] = (probed[row, j] - mean) * scale
+        # The first guess, and the usual distance between the values that lie near it.
+        guess, gap = 0.0, 2.0 / n
+        for which in range(len(middles)):
+            low, high, steps, missing = -_REACH, _REACH, 0, 1
+            while missing and high - low > _PRECISION:
+                limit, missing = filled(np.float32(guess)), n // 2
+                for i in range(0, len(values), 2 * LANES):
+                    bits = bits_below(load(values, i), limit) << LANES
+                    missing -= count_bits(
+                        bits | bits_below(load(values, i + LANES), limit)
+                    )
+                low, high = (low, guess) if missing < 0 else (guess, high)
+                guess, steps = guess + missing * gap, steps + 1
+                if (guess <= low) | (guess >= high) | (steps > _GUESSES):
+                    guess = (low + high) / 2
+            limit, least = filled(np.float32(low)), beyond
+            for i in range(0, len(values), LANES):
+                above = where_below(load(values, i), limit, beyond, load(values, i))
+                least = where_below(least, above, least, above)
+            middle = least_of(least)
+            middles[which, row] = middle * sizes[row]
+            for i in range(0, len(values), LANES):
+                store(values, i, abs(load(values, i) - middle))
+            guess, gap = 0.55, 1.3 / n
 
 
 @lean_kernel
-def _find_middles(
-    ordered: NDArray[np.int32], sizes: Floats, middles: Floats, found: Floats
+def read_levels(
+    data: Floats,
+    probes: _Places,
+    steps: Floats,
+    repeats: Floats,
+    middles: Floats,
+    found: Floats,
 ) -> None:
-    """Take upper medians. The values nearest to the median lie side by side."""
-    n = np.uint64(ordered.shape[1])
-    half = n >> np.uint64(1)
-    for row in range(len(ordered)):
-        median, deviation = ordered[row, half], np.int32(2 * _REACH)
-        for i in range(n - half):
-            down = np.int32(median - ordered[row, i])
-            up = np.int32(ordered[row, i + half] - median)
-            furthest = up if up > down else down
-            deviation = furthest if furthest < deviation else deviation
-        unit = sizes[row] / _UNIT
-        middles[0, row], middles[1, row] = median * unit, deviation * unit
-        found[0, row] = 1 + 4 * (MAD_TO_SD * middles[1, row]) / found[0, row]
+    """Tell how coarse signals are, from their probes' smallest steps and repeats.
+
+    The rows of ``found`` get the levels within two robust standard deviations; the
+    share of probes that repeat the sample before; and the share that do so at an
+    extreme.
+    """
+    for row in range(len(data)):
+        lowest, highest, clipped = np.inf, -np.inf, 0
+        if repeats[row] > _BY_CHANCE:
+            for at in probes:
+                here = data[row, at]
+                lowest, highest = smaller(lowest, here), larger(highest, here)
+            for at in probes:
+                here = data[row, at]
+                if not lowest < here < highest:
+                    clipped += here == data[row, at - np.uint64(1)]
+        found[0, row] = 1 + 4 * MAD_TO_SD * middles[1, row] / steps[row]
+        found[1, row] = repeats[row] / len(probes)
+        found[2, row] = (clipped > _BY_CHANCE) * clipped / len(probes)
 
 
 @lean_summing_kernel
@@ -112,7 +133,7 @@ def outlier_shares(
 ) -> None:
     """Find the share of the power on one side of the median that lies past a limit.
 
-    That limit is ``z`` robust standard deviations. ``middles`` are as `read_probes`
+    That limit is ``z`` robust standard deviations. ``middles`` are as `find_middles`
     gives them, and no sample lies further from its span's mean than its signal's reach.
     """
     for row in range(len(data)):

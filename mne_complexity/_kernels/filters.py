@@ -14,11 +14,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._utils.arrays import Floats, aligned_empty
 from .butterworth import butterworth, state_at_rest
 from .jit import inlined_helper, lean_summing_kernel
+from .vectors import LANES
 
 #: A signal needs more samples than this to be band-passed (SciPy's default padding).
 FILTER_PADDING = 27
-#: So many signals are filtered side by side.
-LANES = 16
 # The least number of samples by which the pieces of a long signal advance.
 _PIECE = 2048
 

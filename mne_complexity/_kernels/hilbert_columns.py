@@ -9,10 +9,9 @@ import functools
 import numpy as np
 
 from .._utils.arrays import Floats, Ints, Singles, aligned_empty
-from .filters import LANES
 from .hilbert import quadrature
 from .jit import lean_kernel
-from .vectors import add_scaled, load, store, zeros
+from .vectors import LANES, filled, load, store
 
 # A step mixes at most so many pairs of samples.
 _RADIX = 5
@@ -80,10 +79,10 @@ def _take_steps(
 ) -> None:
     """Mix groups of pairs by their matrices, from one array to the other and back."""
     u, pair, first = np.uint64, 2 * LANES, 0
-    n, n_columns = columns.shape
+    (n, n_columns), zeros = columns.shape, filled(np.float32(0))
     for i in range(n):
         source = u(i + 1 if i + 1 < n else 0)
-        store(x, i * LANES, zeros())
+        store(x, i * LANES, zeros)
         for lane in range(n_columns):
             x[u(i * LANES + lane)] = columns[source, lane]
     for s in range(len(steps)):
@@ -92,13 +91,13 @@ def _take_steps(
         to_group, to_member = pair * steps[s, 3], pair * steps[s, 4]
         for group in range(len(x) // (pair * radix)):
             for k in range(radix):
-                real = imag = zeros()
+                real = imag = zeros
                 for j in range(_RADIX):
                     at = group * from_group + (j if j < radix else 0) * from_member
                     a, b = load(x, at), load(x, at + LANES)
                     cos, sin = weights[u(w + j)], weights[u(w + _RADIX + j)]
-                    real = add_scaled(add_scaled(real, cos, a), -sin, b)
-                    imag = add_scaled(add_scaled(imag, sin, a), cos, b)
+                    real = real + cos * a - sin * b
+                    imag = imag + sin * a + cos * b
                 to = group * to_group + k * to_member
                 store(out, to, real)
                 store(out, to + LANES, imag)

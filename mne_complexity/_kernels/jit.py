@@ -17,11 +17,12 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import lower_builtin, register_jitable, type_callable
 
 from .._utils.interrupts import checkpoint, interrupts_held
-from .cache import attach_cache
+from .compiler.cache import attach_cache
+from .compiler.lean import LeanCompiler
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _REORDER = {"reassoc", "contract", "nsz"}
-_LEAN = {"_nrt": False, "no_rewrites": True}
+_LEAN = {"_nrt": False, "no_rewrites": True, "pipeline_class": LeanCompiler}
 
 
 def kernel(function: _F) -> _F:

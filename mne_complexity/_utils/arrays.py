@@ -50,7 +50,9 @@ def nan_mean(values: Floats, axis: int) -> Floats:
 
 def runs(mask: NDArray[np.bool_]) -> Ints:
     """Give the stretches in which a mask is True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 @contextmanager
@@ -87,7 +89,13 @@ def aligned_empty(*shape: int) -> Floats:
     return room[skip : skip + size].reshape(shape)
 
 
+def as_index(rows: Ints) -> Ints | slice:
+    """Give some rising rows as a slice if they follow one another, which is quicker."""
+    if len(rows) and rows.item(-1) - rows.item(0) == len(rows) - 1:
+        return slice(rows.item(0), rows.item(-1) + 1)
+    return rows
+
+
 def take_rows(data: Floats, rows: Ints) -> Floats:
     """Give some rising rows, as a view if they follow one another."""
-    first, stop = rows.item(0), rows.item(-1) + 1
-    return data[first:stop] if stop - first == len(rows) else data[rows]
+    return data[as_index(rows)]

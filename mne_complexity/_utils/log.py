@@ -7,7 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,10 +33,10 @@ class _Logger(logging.LoggerAdapter[logging.Logger]):
 logger = _Logger(logging.getLogger("mne"))
 
 
-def use_verbose(verbose: bool | str | int | None) -> mne.use_log_level:
+def use_verbose(verbose: bool | str | int | None) -> AbstractContextManager[Any]:
     """Apply a function's ``verbose``, where None keeps the present level."""
     # Given None, MNE 1.11 would go back to the level in its configuration.
-    return mne.use_log_level(logger.level if verbose is None else verbose)
+    return nullcontext() if verbose is None else mne.use_log_level(verbose)
 
 
 def warn(message: str) -> None:

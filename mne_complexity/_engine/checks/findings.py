@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._utils.arrays import Floats, Ints, row_slices, take_rows
+from ..._utils.arrays import Floats, Ints, as_index, row_slices, take_rows
 from ..quality import FIGURES, Quality
-from ..screen import Survey, rounding_floor, screen, survey
-from ..signals import Batch, Compared, spread_samples
+from ..screen import Survey, rounding_floor, screen, survey, surveyed
+from ..signals import Batch, Compared, Signals, spread_samples
 from .inspection import Inspection, inspection_of
 
 # The values that are copied at one time, to hold a header against them.
@@ -80,23 +80,28 @@ class Findings:
         """Screen some signals of one type."""
         floor, dropout = self._floors[kind], self._batch.dropout
         if self._inspection is None:
-            return survey(data, self._batch.edges, floor, dropout, data.shape[1])
+            return survey(data, self._batch.edges, floor, dropout)
         return self._inspection.survey(data, floor, dropout)
 
     def screen_filtered(self, data: Floats) -> NDArray[np.uint8]:
         """Screen signals in a band, where only their own rounding error counts."""
         return screen(data, self._batch.edges, 0.0, 0)
 
+    def share(self, sums: Survey, signals: Signals) -> None:
+        """Spare the measures a survey of their own."""
+        signals.remember(surveyed, sums)
+
     def inspect(self, data: Floats, rows: Ints, sums: Survey) -> Quality | None:
         """Give the figures of some usable rows, or None if there are no checks."""
         if self._inspection is None:
             return None
-        seen = self._inspected[rows]
+        index = as_index(rows)
+        seen = self._inspected[index]
         if not (n_seen := np.count_nonzero(seen)):
             table = self._inspection.figures(data, sums)
         else:
             table = self._table.take(rows, axis=1)
             if n_seen < len(rows):
                 table[:, ~seen] = self._inspection.figures(data[~seen], sums.of(~seen))
-        self._table[:, rows], self._inspected[rows] = table, True
+        self._table[:, index], self._inspected[index] = table, True
         return Quality.of(table)

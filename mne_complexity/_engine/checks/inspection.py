@@ -5,7 +5,12 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..._kernels.amplitudes import OUTLIER_Z, outlier_shares, read_probes
+from ..._kernels.amplitudes import (
+    OUTLIER_Z,
+    find_middles,
+    outlier_shares,
+    read_levels,
+)
 from ..._utils.arrays import Floats, Ints
 from ..quality import FIGURES, Quality
 from ..screen import Survey, survey
@@ -24,7 +29,7 @@ _MOST_WITNESSES = 16
 # Where the figures lie in a table of all.
 _ROW = {name: row for row, name in enumerate(FIGURES)}
 _OF_NOISE = slice(_ROW["noise_share"], _ROW["hiss_share"] + 1)
-_OF_PROBES = slice(_ROW["n_levels"], _ROW["clipped_share"] + 1)
+_OF_LEVELS = slice(_ROW["n_levels"], _ROW["clipped_share"] + 1)
 
 
 def inspection_of(edges: Ints, sfreq: float) -> "Inspection":
@@ -65,7 +70,7 @@ class Inspection:
 
     def survey(self, data: Floats, floor: float = 0.0, dropout: int = 0) -> Survey:
         """Screen signals, and take the sums that `figures` needs."""
-        return survey(data, self.edges, floor, dropout, self.block)
+        return survey(data, self.edges, floor, dropout, self.block, self.probes)
 
     def figures(self, data: Floats, sums: Survey) -> Floats:
         """Give the figures of usable signals, as (n_figures, n_signals)."""
@@ -83,8 +88,9 @@ class Inspection:
         return table
 
     def _look_at_amplitudes(self, data: Floats, sums: Survey, table: Floats) -> None:
-        places, found = (self.probes, self.first_probes), table[_OF_PROBES]
-        middles = read_probes(data, *places, sums.means, sums.sizes, found)
+        middles = find_middles(sums.probed, self.first_probes, sums.means, sums.sizes)
+        found = table[_OF_LEVELS]
+        read_levels(data, self.probes, sums.steps, sums.repeats, middles, found)
         shares = table[_ROW["outlier_share"]]
         outlier_shares(
             data, self.edges, sums.means, sums.reaches, middles, self.z, shares

@@ -1,10 +1,8 @@
 """The spectrum of a signal's differences, which in EEG is nearly level.
 
-The checks need thousands of short spectra to a few digits. Taken side by side in single
-precision, they cost a fraction of what a library's FFT of each would.
+The checks need thousands of short spectra to a few digits. Taken in single precision
+within one kernel, they cost a fraction of what a library's FFT of each would.
 """
-
-import threading
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +10,19 @@ from scipy import fft
 
 from ..._kernels.extremes import larger
 from ..._kernels.jit import lean_kernel
-from ..._utils.arrays import Floats, Ints, aligned_empty
+from ..._kernels.vectors import (
+    LANES,
+    as_singles,
+    filled,
+    load,
+    load_part,
+    prefetch,
+    store,
+    store_in_turns,
+)
+from ..._utils.arrays import Floats, Ints, Singles, aligned_empty
 
 _FEWEST_SEGMENTS, _MOST_SEGMENTS = 4, 48
-# So many FFTs run side by side.
-_LANES = 32
 # Just below the lower of the two mains frequencies.
 _NOISE_FROM = 47.0
 _HISS = 75.0, 100.0
@@ -26,35 +32,25 @@ _USUAL, _SLOW = (4.0, 26.0), 30.0
 # Hz, which is more than a notch takes out.
 _ENDED, _WIDER_THAN_A_NOTCH = 1e-3, 12.0
 
-_Singles = NDArray[np.float32]
-
-
-class _Room(threading.local):
-    """The space in which each thread takes its FFTs."""
-
-    def __init__(self, size: int) -> None:
-        self.real, self.imag = aligned_empty(2, size * _LANES // 2).view(np.float32)
-
 
 class StepSpectrum:
     """Welch's spectrum from segments of ``length`` differences, spread over spans."""
 
     def __init__(self, edges: Ints, sfreq: float, length: int) -> None:
         self.sfreq = sfreq
-        self.starts = _choose_segments(edges, length).astype(np.uint64)
+        self.starts = _choose_segments(edges, length)
         self.taper = np.hanning(length + 1)[:-1]
         self.size = size = 1 << (length - 1).bit_length()
-        self._room = _Room(size)
         self.freqs = freqs = fft.rfftfreq(size, 1 / sfreq)
 
-        # The FFT leaves each frequency at the place that has its bits in reverse.
-        places = np.zeros(1, np.int64)
-        while len(places) < size:
-            places = np.concatenate([2 * places, 2 * places + 1])
-        turns = np.exp(-2j * np.pi * places[::2] / size)
-        self.turns = np.array([turns.real, turns.imag], np.float32)
-        bins = np.arange(len(freqs))
-        self.places = np.array([places[bins], places[-bins]], np.uint64) * _LANES
+        # Each half of an FFT must fill a vector. More zeros only put in further bins.
+        padded = max(size, 2 * LANES)
+        self.turns, places = _plan(padded)
+        bins = np.arange(len(freqs)) * (padded // size)
+        self.places = np.array([places[bins], places[-bins]], np.uint64)
+        self._taper = aligned_empty(padded)
+        self._taper[:length], self._taper[length:] = self.taper, 0
+        self._room = padded * (len(self.starts) + len(self.starts) % 2)
         self.bins = (
             *np.searchsorted(freqs, [_NOISE_FROM, *_HISS, _SLOW], "right").tolist(),
             int(np.searchsorted(freqs, _USUAL[0])),
@@ -64,14 +60,15 @@ class StepSpectrum:
 
     def power(self, data: Floats, sizes: Floats) -> Floats:
         """Give each signal's spectrum, in a unit that goes with its size."""
-        power = np.zeros((len(data), len(self.freqs)))
-        plan = self.starts, self.taper, self.turns, self.places
-        _add_power(data, sizes, *plan, self._room.real, self._room.imag, power)
+        power = np.empty((len(data), len(self.freqs)))
+        room = aligned_empty(2, self._room // 2).view(np.float32)
+        plan = self.starts, len(self.taper), self._taper, self.turns, self.places
+        _fill_power(data, sizes, *plan, room[0], room[1], power)
         return power
 
     def read(self, power: Floats, shares: Floats, bandwidths: Floats) -> None:
         """Fill in the shares of noise, noise below 100 Hz and hiss, and bandwidths."""
-        _read_spectra(power, self.bins, self.freqs[1], shares, bandwidths)
+        _read_spectra(power, self.bins, self.sfreq / self.size, shares, bandwidths)
 
     def level(self, power: Floats, low: float, high: float) -> Floats:
         """Give the geometric mean in a band, on which a rhythm has little hold."""
@@ -92,62 +89,73 @@ def _choose_segments(edges: Ints, size: int) -> Ints:
     return starts
 
 
+def _plan(size: int) -> tuple[Singles, Ints]:
+    """Give the factors of the steps of an FFT, and where it leaves each frequency.
+
+    Each step but the last has a row: its factors' real parts, then the imaginary.
+    """
+    places, steps = np.zeros(1, np.int64), []
+    while len(places) < size:
+        angles = np.arange(size // 2) // len(places) * len(places) * (-2 * np.pi / size)
+        steps.append(np.concatenate([np.cos(angles), np.sin(angles)]))
+        places = np.concatenate([2 * places, 2 * places + 1])  # the bits in reverse
+    return np.array(steps[:-1], np.float32), places
+
+
 @lean_kernel
-def _add_power(
+def _fill_power(
     data: Floats,
     sizes: Floats,
-    starts: NDArray[np.uint64],
+    starts: Ints,
+    length: int,
     taper: Floats,
-    turns: _Singles,
+    turns: Singles,
     places: NDArray[np.uint64],
-    real: _Singles,
-    imag: _Singles,
+    x: Singles,
+    out: Singles,
     power: Floats,
 ) -> None:
-    """Add the segments' periodograms to ``power``.
+    """Add up the periodograms of each signal's segments, which lie end to end in x.
 
     Two segments make the real and imaginary parts of one FFT, whose power at a
-    frequency and at its negative add up to twice theirs. Sample ``i`` of a lane lies at
-    ``i * _LANES + lane``, so that each step of the FFT is a plain run through memory.
-    Indices are unsigned, which spares the test for negative ones.
+    frequency and at its negative add up to twice theirs. In Pease's order, every step
+    is the same run through memory.
     """
-    n_pairs, u = (len(starts) + 1) // 2, np.uint64
-    n_ffts = len(data) * n_pairs
-    for first in range(0, n_ffts, _LANES):
-        n_lanes = _LANES if first + _LANES < n_ffts else n_ffts - first
-        for i in range(len(real)):
-            real[i] = imag[i] = 0
-        for lane in range(n_lanes):
-            row, k = (first + lane) // n_pairs, (first + lane) % n_pairs * 2
+    size, zeros = len(taper), filled(0.0)
+    half = size // 2
+    for row in range(len(data)):
+        signal, scale = data[row], 1 / sizes[row]
+        for k in range(len(x) // size):
             # An odd segment out is paired with zeros.
-            is_paired = k + 1 < len(starts)
-            a, b, scale = starts[k], starts[k + is_paired], 1 / sizes[row]
-            for i in range(u(len(taper))):
-                to, weight = i * u(_LANES) + u(lane), scale * taper[i]
-                real[to] = (data[row, a + i + u(1)] - data[row, a + i]) * weight
-                weight *= is_paired
-                imag[to] = (data[row, b + i + u(1)] - data[row, b + i]) * weight
+            start, count = (starts[k], length) if k < len(starts) else (0, 0)
+            for i in range(0, size, LANES):
+                prefetch(signal, len(signal) + start + i)  # for the next row
+                before = load_part(signal, start + i, count - i, zeros)
+                step = load_part(signal, start + i + 1, count - i, zeros) - before
+                store(x, k * size + i, as_singles(step * scale * load(taper, i)))
 
-        n_groups = 1
-        while n_groups <= turns.shape[1]:
-            half = len(real) // (2 * n_groups)
-            for group in range(n_groups):
-                cos, sin = turns[0, group], turns[1, group]
-                a, b = u(2 * group * half), u((2 * group + 1) * half)
-                for at in range(u(half)):
-                    x, y, p, q = real[a + at], imag[a + at], real[b + at], imag[b + at]
-                    dx, dy = p * cos - q * sin, p * sin + q * cos
-                    real[a + at], imag[a + at] = x + dx, y + dy
-                    real[b + at], imag[b + at] = x - dx, y - dy
-            n_groups *= 2
+        for stage in range(len(turns)):
+            factors = turns[stage]
+            for i in range(0, half, LANES):
+                cos, sin = load(factors, i), load(factors, half + i)
+                for at in range(i, len(x), 2 * size):
+                    a, b = load(x, at), load(x, at + size)
+                    c, d = load(x, at + half), load(x, at + half + size)
+                    real, imag = a - c, b - d
+                    store_in_turns(out, at + i, a + c, real * cos - imag * sin)
+                    store_in_turns(out, at + i + size, b + d, real * sin + imag * cos)
+            x, out = out, x
 
-        for i in range(len(real)):
-            real[i] = real[i] * real[i] + imag[i] * imag[i]
-        for lane in range(n_lanes):
-            row = (first + lane) // n_pairs
-            for k in range(power.shape[1]):
-                both = real[places[0, k] + u(lane)] + real[places[1, k] + u(lane)]
-                power[row, k] += both + 1e-300  # so that its logarithm is finite
+        # The last step has no factors, and only its squares are needed.
+        for i in range(0, half, LANES):
+            even = odd = as_singles(zeros)
+            for at in range(i, len(x), size):
+                a, c = load(x, at), load(x, at + half)
+                even, odd = even + (a + c) * (a + c), odd + (a - c) * (a - c)
+            store_in_turns(out, 2 * i, even, odd)
+        for k in range(power.shape[1]):
+            # The last term keeps the logarithm finite.
+            power[row, k] = out[places[0, k]] + out[places[1, k]] + 1e-300
 
 
 @lean_kernel
@@ -159,36 +167,38 @@ def _read_spectra(
     bandwidths: Floats,
 ) -> None:
     noise_from, hiss_from, hiss_to, slow_to, usual_from, usual_to, width = bins
-    n = power.shape[1]
+    n, u = power.shape[1], np.uint64
     for row in range(len(power)):
-        low = middle = hiss = high = 0.0
-        for k in range(n):
-            if k < noise_from:
-                low += power[row, k]
-            elif k < hiss_from:
-                middle += power[row, k]
-            elif k < hiss_to:
-                hiss += power[row, k]
-            else:
-                high += power[row, k]
+        # Unsigned indices spare the test for negative ones.
+        x, low, middle, hiss, high = power[row], 0.0, 0.0, 0.0, 0.0
+        for k in range(u(noise_from)):
+            low += x[k]
+        for k in range(u(noise_from), u(hiss_from)):
+            middle += x[k]
+        for k in range(u(hiss_from), u(hiss_to)):
+            hiss += x[k]
+        for k in range(u(hiss_to), u(n)):
+            high += x[k]
         shares[0, row] = (middle + hiss + high) / (low + middle + hiss + high)
         shares[1, row] = (middle + hiss) / (low + middle + hiss)
         shares[2, row] = hiss / (low + middle + hiss)
 
         peak, top = 0, 0.0
         for k in range(slow_to):
-            peak = k if power[row, k] > top else peak
-            top = larger(top, power[row, k])
-        product = 1.0
-        for k in range(usual_from, usual_to):
-            product *= power[row, k] / top
+            peak = k if x[k] > top else peak
+            top = larger(top, x[k])
+        product, scale = 1.0, 1 / top
+        for k in range(u(usual_from), u(usual_to)):
+            product *= x[k] * scale
         # The geometric mean, on which a rhythm has little hold. After a low-pass at
         # 10 Hz or so, most of the usual band is gone as well.
         usual = product ** (1 / (usual_to - usual_from))
         least = _ENDED * top * larger(usual, 0.01)
-        bandwidths[row], alive = (n - 1) * resolution, peak
-        for k in range(peak + 1, n):
-            alive = k if power[row, np.uint64(k)] > least else alive
-            if k - alive == width:
-                bandwidths[row] = (alive + 0.5) * resolution
-                break
+        # Look back from as far ahead as a dead stretch would reach.
+        alive, k = peak, peak + width
+        while alive < k < n:
+            if x[k] > least:
+                alive, k = k, k + width
+            else:
+                k -= 1
+        bandwidths[row] = (alive + 0.5 if k == alive else n - 1) * resolution

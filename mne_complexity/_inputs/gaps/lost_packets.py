@@ -159,15 +159,17 @@ def _fits(
 def _first_suspects(channels: _Channels, fill: _Fill) -> tuple[Ints, Ints]:
     """Give the epochs and samples at which the first channel looks filled."""
     data, first = channels.data, channels.first
-    hits = np.zeros(first.shape, bool)
     if fill == "held":
-        hits[:, 1:] = first[:, 1:] == first[:, :-1]
+        hits = first[:, 1:] == first[:, :-1]
     elif fill == "line":
         quantum = channels.scale(0).quantum
-        hits[:, 1:-1] = _fits(first[:, :-2], first[:, 1:-1], first[:, 2:], quantum)
+        hits = _fits(first[:, :-2], first[:, 1:-1], first[:, 2:], quantum)
     elif channels.count > 2:
-        hits[:, 1:-1] = first[:, 1:-1] == data[:, 1][:, 1:-1]
-    return np.divmod(np.flatnonzero(hits), channels.n_times)
+        hits = first[:, 1:-1] == data[:, 1][:, 1:-1]
+    else:
+        hits = np.zeros(first.shape, bool)
+    epoch, at = np.divmod(np.flatnonzero(hits), hits.shape[1])
+    return epoch, at + 1
 
 
 def _join(channels: _Channels, epoch: Ints, at: Ints) -> Ints:

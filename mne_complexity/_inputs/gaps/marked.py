@@ -108,7 +108,7 @@ def unshifted_start(epochs: mne.BaseEpochs) -> float:
         return float(epochs.times[0])
     probe = copy.copy(epochs)
     probe.info = epochs.info.copy()
-    return float(probe.decimate(1, verbose="error").times[0])
+    return float(probe.decimate(1).times[0])
 
 
 def _as_annotations(notes: list[_Note], raw: mne.io.BaseRaw) -> mne.Annotations:

@@ -39,11 +39,12 @@ class EpochsSource(TrialSource):
         self.onsets = event_times + epochs.times[self.start] - shift
         n_times = len(epochs.times)
         # Filters may draw on good data beyond the chosen times.
-        all_times, whole = np.array([[0, n_times]]), np.array([[0, self.length]])
-        self._all_spans = [
-            self.gaps.spans(origin, self.sfreq, 0, n_times) if self.gaps else all_times
-            for origin in origins
-        ]
+        all_times, whole = np.array([[0, n_times]]), self._whole
+        self._all_spans = [all_times] * self.n_trials
+        if self.gaps:
+            self._all_spans = [
+                self.gaps.spans(origin, self.sfreq, 0, n_times) for origin in origins
+            ]
         for k, gaps in epoch_gaps(self.inst).items():
             own = AnnotatedGaps(gaps, (), self._reject)
             parts = [own.spans(0.0, self.sfreq, *span) for span in self._all_spans[k]]
@@ -65,7 +66,7 @@ class EpochsSource(TrialSource):
     def _chunks(self, bounded: bool = True) -> Iterator[Trials]:
         count = max(1, self.chunk // (len(self.inst.ch_names) * len(self.inst.times)))
         # Without picks, bad channels are kept and preloaded data come as a view.
-        read = functools.partial(self.inst.get_data, copy=False, verbose="error")
+        read = functools.partial(self.inst.get_data, copy=False)
         loaded = read() if self.inst.preload else None
         if loaded is not None and self._takes_all and loaded.dtype == np.float64:
             chosen = loaded[..., self.start : self.stop].flags
@@ -73,7 +74,7 @@ class EpochsSource(TrialSource):
                 count = self.n_trials  # nothing will be copied
         for at in range(0, self.n_trials, count):
             item = slice(at, at + count)
-            data = read(item=item) if loaded is None else loaded[item]
+            data = read(item=item, verbose="error") if loaded is None else loaded[item]
             data = data if self._takes_all else data.take(self.picks, axis=1)
             index = at + np.arange(len(data))
             yield Trials(

@@ -48,6 +48,8 @@ class TrialSource(Source):
     def __init__(self, inst: Any, *selection: Any) -> None:
         super().__init__(inst, *selection)
         self.length = self.stop - self.start
+        #: The spans of a trial without a gap.
+        self._whole = np.array([[0, self.length]])
         self._usual_span = len(inst.times)
         #: The time of the first chosen sample, relative to the event.
         self.first_time = float(inst.times[self.start])
@@ -64,7 +66,7 @@ class TrialSource(Source):
         raise NotImplementedError
 
     def _unbroken(self, spans: Ints) -> bool:
-        return spans.tolist() == [[0, self.length]]
+        return spans is self._whole or spans.tolist() == [[0, self.length]]
 
     def _end_to_end(self, spans: Sequence[Ints]) -> Ints:
         return np.concatenate([k * self.length + own for k, own in enumerate(spans)])

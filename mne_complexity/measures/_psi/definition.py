@@ -14,9 +14,10 @@ from ..._engine.screen import usable_rows
 from ..._engine.signals import Signals
 from ..._engine.status import NARROW_BAND, NOISY, SHORT_WINDOW, UNDEFINED
 from ..._engine.windows import SHORT_WINDOW_ADVICE, fit_windows
-from ..._kernels.filters import LANES, in_bands
+from ..._kernels.filters import in_bands
 from ..._kernels.jit import lean_summing_kernel
 from ..._kernels.phrases import count_phrases_in_runs
+from ..._kernels.vectors import LANES
 from ..._utils.arrays import Floats, Ints, nan_mean
 from ..._utils.checks import integer, number, one_of
 from .analytic import Analytic, envelope_bins, rough_analytic

@@ -1,5 +1,6 @@
 """The fractal dimensions of Higuchi, Katz and Petrosian."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from ..._engine.lengths import LeastSeconds
 from ..._engine.measure import Estimate, Measure, Params
 from ..._engine.pooling import on_spans_of
 from ..._engine.quality import COARSE_CHECKS, ORDINAL_CHECKS
+from ..._engine.screen import surveyed
 from ..._engine.signals import Signals
 from ..._engine.status import TOO_SHORT, UNDEFINED
 from ..._kernels.extremes import larger
-from ..._kernels.jit import lean_kernel, lean_summing_kernel, summing_kernel
+from ..._kernels.jit import lean_summing_kernel, summing_kernel
 from ..._utils.arrays import Floats, Ints, fit_slope
 from ..._utils.checks import integer
 
@@ -189,24 +191,12 @@ def _katz(data: Floats, edges: Ints, dimensions: Floats) -> None:
 
 
 def _compute_petrosian(signals: Signals, params: Params) -> Estimate:
-    dimensions = np.empty(len(signals))
-    _petrosian(signals.data, signals.edges, dimensions)
-    return Estimate({"petrosian_fd": dimensions})
-
-
-@lean_kernel
-def _petrosian(data: Floats, edges: Ints, dimensions: Floats) -> None:
-    n = data.shape[1]
+    n, turns = signals.data.shape[1], signals.once(surveyed).turns
     # No turn shows at the ends of a span: make up for all ends but the outer two.
-    weight = 0.4 * (n - 2) / (n - 2 * (len(edges) - 1))
-    for row in range(len(data)):
-        turns = 0
-        for k in range(len(edges) - 1):
-            a = data[row, edges[k] : edges[k + 1]]
-            b, c = a[1:], a[2:]
-            for i in range(len(c)):
-                turns += (b[i] < a[i]) != (c[i] < b[i])
-        dimensions[row] = np.log(n) / np.log(n * (n / (n + weight * turns)))
+    weight = 0.4 * (n - 2) / (n - 2 * (len(signals.edges) - 1))
+    return Estimate(
+        {"petrosian_fd": math.log(n) / np.log(n * n / (n + weight * turns))}
+    )
 
 
 HIGUCHI_FD = Measure(

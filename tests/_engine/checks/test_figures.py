@@ -23,15 +23,26 @@ def signals(n_times):
     return data
 
 
-@pytest.mark.parametrize("edges", EDGES)
-def test_the_spectrum_is_welchs(edges):
-    data, inspection = signals(edges[-1]), Inspection(np.array(edges), 250.0)
+def assert_spectrum_is_welchs(data, inspection):
     spectrum, sizes = inspection.spectrum, inspection.survey(data).sizes
-    at = spectrum.starts.astype(int)[:, None] + np.arange(len(spectrum.taper) + 1)
+    at = spectrum.starts[:, None] + np.arange(len(spectrum.taper) + 1)
     steps = np.diff(data[:, at]) * spectrum.taper
     plain = (np.abs(np.fft.rfft(steps, spectrum.size)) ** 2).sum(axis=1)
     found = spectrum.power(data, sizes) * sizes[:, None] ** 2 / 2
     assert_allclose(found, plain, rtol=1e-3)
+
+
+@pytest.mark.parametrize("edges", EDGES)
+def test_the_spectrum_is_welchs(edges):
+    assert_spectrum_is_welchs(signals(edges[-1]), Inspection(np.array(edges), 250.0))
+
+
+@pytest.mark.parametrize("sfreq", [20.0, 64.0, 600.0, 5000.0])
+@pytest.mark.parametrize("n_segments", [3, 4])
+def test_so_it_is_with_segments_of_any_length(sfreq, n_segments):
+    n = 1 + n_segments * len(Inspection(np.array([0, 10**5]), sfreq).spectrum.taper)
+    noise = np.random.default_rng(n).normal(size=(5, n)).cumsum(axis=1)
+    assert_spectrum_is_welchs(noise, Inspection(np.array([0, n]), sfreq))
 
 
 @pytest.mark.parametrize("edges", EDGES)

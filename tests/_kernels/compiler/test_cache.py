@@ -20,7 +20,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
-from mne_complexity._kernels import cache, sources
+from mne_complexity._kernels.compiler import cache, sources
 from mne_complexity._kernels.jit import kernel
 
 
@@ -244,7 +244,7 @@ def package(tmp_path):
         ignore = shutil.ignore_patterns("__pycache__")
         shutil.copytree(sources.PACKAGE / name, folder / name, ignore=ignore)
     for name, text in {
-        "__init__.py": "from ._kernels import sources",
+        "__init__.py": "from ._kernels.compiler import sources",
         "measures/one.py": MEASURE,
         "_engine/parts.py": HELPER.format(2),
     }.items():

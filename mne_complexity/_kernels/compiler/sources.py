@@ -8,7 +8,7 @@ import functools
 import hashlib
 from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(__file__).parents[2]
 #: Kernels, and all the functions and constants that they use, lie in these folders.
 FOLDERS = ("_kernels", "_engine", "measures", "simulation")
 FILES = sorted(file for name in FOLDERS for file in (PACKAGE / name).rglob("*.py"))

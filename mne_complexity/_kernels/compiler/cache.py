@@ -27,8 +27,8 @@ import numba
 import numpy as np
 import platformdirs
 
-from .._utils.files import atomic_path
-from .._utils.log import logger
+from ..._utils.files import atomic_path
+from ..._utils.log import logger
 from . import sources
 
 #: The settings of numba that change the code it makes, besides the processor.

@@ -3,9 +3,12 @@
 import ast
 import importlib.util
 
-from mne_complexity._kernels import sources
+from mne_complexity._kernels.compiler import sources
 
-DECORATORS = {"kernel", "summing_kernel", "helper", "summing_helper"}
+
+def is_compiled(function):
+    marks = {name for node in function.decorator_list for name in names_in(node)}
+    return any(name.endswith(("kernel", "helper")) for name in marks)
 
 
 def names_in(node):
@@ -45,8 +48,7 @@ def test_kernels_and_what_they_use_are_hashed():
         (module, node.name)
         for module, tree in trees.items()
         for node in ast.walk(tree)
-        if isinstance(node, ast.FunctionDef)
-        and any(names_in(decorator) & DECORATORS for decorator in node.decorator_list)
+        if isinstance(node, ast.FunctionDef) and is_compiled(node)
     }
     reached = set()
     while waiting:
@@ -69,4 +71,9 @@ def test_only_the_compilers_own_modules_import_numba():
         for line in file.read_text("utf-8").splitlines():
             if line.lstrip().startswith(("import numba", "from numba")):
                 importers.add(module_of(file).removeprefix("mne_complexity."))
-    assert importers == {"_kernels.jit", "_kernels.cache", "_kernels.vectors"}
+    assert importers == {
+        "_kernels.jit",
+        "_kernels.vectors",
+        "_kernels.compiler.cache",
+        "_kernels.compiler.lean",
+    }

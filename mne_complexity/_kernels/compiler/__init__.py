@@ -1,0 +1,1 @@
+"""What `jit` adds to numba: a cache, and a shorter way through the compiler."""
