@@ -155,7 +155,7 @@ def _survey(
             total = block_total = block_squares = blocked = 0.0
             while at < stop:
                 end, sums = at + block if at + block < stop else stop, filled(0.0)
-                falling = np.int64(at > start + 1 and x[at - 1] < x[at - 2])
+                falling = 1 if at > start + 1 and x[at - 1] < x[at - 2] else 0
                 for i in range(at + (at == start), end, LANES):
                     prefetch(x, i + _AHEAD)
                     here = load_part(x, i, end - i, first)

@@ -64,12 +64,9 @@ def _plan(n_samples: int) -> tuple[Ints, Singles] | None:
         bins = bins.ravel()
     steps, weights = [], []
     for matrices, *strides in there + back[::-1]:
-        count, radix, _ = matrices.shape
-        # A smaller radix is padded with zeros, so that the kernel's sums unroll.
-        padded = np.zeros((count, radix, 2, _RADIX), np.float32)
-        padded[..., :radix] = np.stack([matrices.real, matrices.imag], axis=2)
-        steps.append([radix, *strides, padded.size])
-        weights.append(padded.ravel())
+        parts = np.stack([matrices.real, matrices.imag], axis=2).astype(np.float32)
+        steps.append([matrices.shape[1], *strides, parts.size])
+        weights.append(parts.ravel())
     return np.array(steps), np.concatenate(weights)
 
 
@@ -92,15 +89,15 @@ def _take_steps(
         for group in range(len(x) // (pair * radix)):
             for k in range(radix):
                 real = imag = zeros
-                for j in range(_RADIX):
-                    at = group * from_group + (j if j < radix else 0) * from_member
+                for j in range(radix):
+                    at = group * from_group + j * from_member
                     a, b = load(x, at), load(x, at + LANES)
-                    cos, sin = weights[u(w + j)], weights[u(w + _RADIX + j)]
+                    cos, sin = weights[u(w + j)], weights[u(w + radix + j)]
                     real = real + cos * a - sin * b
                     imag = imag + sin * a + cos * b
                 to = group * to_group + k * to_member
                 store(out, to, real)
                 store(out, to + LANES, imag)
-                w += 2 * _RADIX
+                w += 2 * radix
             w = w if w < first + steps[s, 5] else first
         x, out, first = out, x, first + steps[s, 5]

@@ -68,12 +68,9 @@ def inlined_helper(function: _F) -> _F:
     return cast(_F, register_jitable(forceinline=True, **options)(function))
 
 
-def spliced_helper(function: _F) -> _F:
-    """Make a long function part of its caller, which then compiles it only once.
-
-    It takes on the caller's settings, and so any leave to reorder sums.
-    """
-    return cast(_F, numba.njit(inline="always")(function))
+def lean_helper(function: _F) -> _F:
+    """Compile as ``summing_helper`` does, for lean kernels to call."""
+    return cast(_F, register_jitable(**_options(_REORDER), **_LEAN)(function))
 
 
 def instruction(name: str) -> Callable[[_F], _F]:

@@ -12,7 +12,8 @@ from ..._utils.interrupts import pieces
 
 # So many samples are taken through every lag while they are in the processor's cache.
 _CHUNK = 2048
-# Neighbours tend to share a bin. Counting them in turn spares each the wait.
+# Neighbours tend to share a bin. Counting them in turn spares each the wait. The
+# kernels write the four turns out, as their loops are not unrolled for them.
 _TALLIES = 4
 
 
@@ -118,8 +119,10 @@ def _add_to_bins(
                 place = np.int32((later[i] - earlier[i]) * scale + offset)
                 bins[i] = _TALLIES * place
             for i in range(len(later) // _TALLIES):
-                for turn in range(_TALLIES):
-                    own[bins[_TALLIES * i + turn] + np.uint64(turn)] += one
+                own[bins[_TALLIES * i]] += one
+                own[bins[_TALLIES * i + 1] + np.uint64(1)] += one
+                own[bins[_TALLIES * i + 2] + np.uint64(2)] += one
+                own[bins[_TALLIES * i + 3] + np.uint64(3)] += one
             for i in range(len(later) // _TALLIES * _TALLIES, len(later)):
                 own[bins[i]] += one
 
@@ -129,8 +132,7 @@ def _sum_count_logs(tally: NDArray[np.uint32], firsts: Ints, sums: Floats) -> No
     for j in range(len(sums)):
         own, nats = tally[firsts[j] * _TALLIES : firsts[j + 1] * _TALLIES], 0.0
         for b in range(len(own) // _TALLIES):
-            held = 0.0
-            for turn in range(_TALLIES):
-                held += own[b * _TALLIES + turn]
+            at = b * _TALLIES
+            held = 0.0 + own[at] + own[at + 1] + own[at + 2] + own[at + 3]
             nats += held * log(held + 1e-300)
         sums[j] = nats / np.log(2)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels.elementary import exp, log
-from ..._kernels.jit import lean_summing_kernel, spliced_helper
+from ..._kernels.jit import lean_helper, lean_summing_kernel
 from ..._kernels.newton import FREE, propose, room_for
 from ..._utils.arrays import Floats, Ints
 
@@ -104,7 +104,7 @@ def _climb(
     return best, converged
 
 
-@spliced_helper
+@lean_helper
 def _score(
     theta: Floats,
     counts: Floats,
