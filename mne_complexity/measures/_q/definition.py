@@ -20,7 +20,7 @@ from ..._engine.status import (
     TOO_SHORT,
     UNDEFINED,
 )
-from ..._utils.arrays import Floats
+from ..._utils.arrays import Floats, Ints, row_slices
 from ..._utils.checks import integer, interval, number, one_of, optional, positive
 from .events import N_STRETCHES, count_intervals, count_without_faults, prepare
 from .model import BOUNDS, Fit, Model, get_model
@@ -30,6 +30,8 @@ _FITTED = ("q_b", "q_c", "q_h", "q")
 _MIN_SAMPLES_IN_RANGE = 50
 # A fit is poor if its cumulative distribution is this far off, beyond sampling error.
 _POOR_FIT = 0.1
+# Signals are fitted together, with so many classes among them.
+_CLASSES_AT_ONCE = 2**14
 
 
 def q(
@@ -132,37 +134,35 @@ def q(
 
 
 def _compute(signals: Signals, params: Params) -> Estimate:
-    per_class = params["class_width"] * signals.sfreq
     n_classes, n = params["n_classes"], len(signals)
-    if per_class * n_classes < _MIN_SAMPLES_IN_RANGE:
+    if params["class_width"] * signals.sfreq * n_classes < _MIN_SAMPLES_IN_RANGE:
         return Estimate(status=UNDEFINED)
     span_seconds = signals.lengths / signals.sfreq
     model = get_model(params, span_seconds)
+    x = prepare(signals, params["lowpass"])
+    counts, in_time = count_intervals(x, signals, params, model)
+    kept = model.in_fit(counts)
     values = {name: np.full(n, np.nan) for name in Q.outputs}
+    values["q_n_intervals"][:] = kept.sum(axis=1)
+    enough = values["q_n_intervals"] >= params["min_intervals"]
+
     status = np.full(n, TOO_SHORT)
-    counts = np.zeros((n, n_classes), np.int64)
-    in_time = np.zeros((n, N_STRETCHES * model.n_groups), np.int64)
     faults = _faults(signals, params, ("drift", "outliers"))
-    for row, x in enumerate(prepare(signals, params["lowpass"])):
-        classes, stretches = count_intervals(x, signals, params)
-        counts[row] = np.bincount(classes, minlength=n_classes)
-        kept = counts[row][model.kept]
-        values["q_n_intervals"][row] = total = kept.sum()
-        if total < params["min_intervals"]:
-            if faults[row] != OK:
-                hidden = model.kept[count_without_faults(x, signals, params)]
-                if hidden.sum() >= params["min_intervals"]:
-                    status[row] = faults[row]
-            continue
-        if np.count_nonzero(kept) <= len(_FITTED) + 1:
-            # So few classes cannot fix the parameters, but more data may fill more.
-            status[row] = TOO_SHORT if span_seconds.sum() < 10 else UNDEFINED
-            continue
-        found, status[row], _ = _fit(model, counts[row])
-        for name, value in found.items():
-            values[name][row] = value
-        cells = stretches * model.n_groups + model.groups[classes]
-        in_time[row] = np.bincount(cells, minlength=in_time.shape[1])
+    if len(rows := np.flatnonzero(~enough & (faults != OK))):
+        hidden = model.in_fit(count_without_faults(x[rows], signals, params, model))
+        rows = rows[hidden.sum(axis=1) >= params["min_intervals"]]
+        status[rows] = faults[rows]
+    # So few classes cannot fix the parameters, but more data may fill more.
+    sparse = np.count_nonzero(kept, axis=1) <= len(_FITTED) + 1
+    status[enough & sparse] = TOO_SHORT if span_seconds.sum() < 10 else UNDEFINED
+
+    in_time[~enough | sparse] = 0
+    fitted = np.flatnonzero(enough & ~sparse)
+    for part in row_slices(len(fitted), n_classes, _CLASSES_AT_ONCE):
+        rows = fitted[part]
+        found, status[rows], _ = _fit(model, counts[rows])
+        for name, own in found.items():
+            values[name][rows] = own
     details = {
         name: array.astype(np.min_scalar_type(array.max()))
         for name, array in (("counts", counts), ("counts_in_time", in_time))
@@ -186,22 +186,22 @@ def _faults(signals: Signals, params: Params, among: Sequence[str]) -> Any:
     return signals.quality.verdict(set(among) & set(_checks(params)))
 
 
-def _fit(model: Model, counts: Any) -> tuple[dict[str, float], int, Fit]:
-    """Fit one set of counts; give the outputs, the status and the fit."""
-    counts = counts.astype(float)
-    fit, n = model.fit(counts), counts[model.kept].sum()
-    misfit = (model.density(fit.theta, counts) - model.observed(counts))[model.kept]
-    found = dict(zip(_FITTED, fit.theta, strict=True))
+def _fit(model: Model, counts: Ints) -> tuple[dict[str, Floats], Ints, Fit]:
+    """Fit rows of counts; give the outputs, the statuses and the fit."""
+    weights = counts.astype(float)
+    fit, n = model.fit(weights), model.in_fit(weights).sum(axis=1)
+    misfit = model.in_fit(model.density(fit.theta, weights) - model.observed(weights))
+    found = dict(zip(_FITTED, fit.theta.T, strict=True))
     found |= {"q_se": fit.se, "q_n_intervals": n}
-    found["q_rmse"] = 1000 * np.sqrt(np.mean(misfit**2))
-    distance = np.abs(np.cumsum(misfit)).max() * model.width * counts.sum() / n
+    found["q_rmse"] = 1000 * np.sqrt(np.mean(misfit**2, axis=1))
+    distance = np.abs(misfit.cumsum(axis=1)).max(axis=1)
+    distance *= model.width * weights.sum(axis=1) / n
     low, high = model.bounds[:, 2:]
-    room = np.minimum(fit.theta[2:] - low, high - fit.theta[2:])
-    h_rests, q_rests = (room < 1e-4) & (low < high)
-    poor = not (fit.converged and distance < _POOR_FIT + 1 / np.sqrt(n))
-    if poor and not q_rests:
-        return found, POOR_FIT, fit
-    return found, AT_BOUND if q_rests or h_rests else OK, fit
+    room = np.minimum(fit.theta[:, 2:] - low, high - fit.theta[:, 2:])
+    h_rests, q_rests = ((room < 1e-4) & (low < high)).T
+    poor = ~(fit.converged & (distance < _POOR_FIT + 1 / np.sqrt(n)))
+    status = np.where(q_rests | h_rests, AT_BOUND, OK)
+    return found, np.where(poor & ~q_rests, POOR_FIT, status), fit
 
 
 def _model_of(estimate: Estimate, params: Params) -> Model:
@@ -212,15 +212,16 @@ def _model_of(estimate: Estimate, params: Params) -> Model:
 def _combine(estimate: Estimate, params: Params) -> dict[str, float]:
     counts = estimate.details["counts"].sum(axis=0)
     model = _model_of(estimate, params)
-    found, status, fit = _fit(model, counts)
+    outputs, status, fit = _fit(model, counts[None])
+    found = {name: own[0] for name, own in outputs.items()}
     # Neighbouring channels see the same events, so their intervals are not so many
     # independent ones. How far each stretch of time moves q shows the true error.
-    total = np.bincount(model.groups, counts * fit.influence, model.n_groups)
+    total = np.bincount(model.groups, counts * fit.influence[0], model.n_groups)
     pull = total / np.maximum(np.bincount(model.groups, counts, model.n_groups), 1)
     in_time = estimate.details["counts_in_time"].sum(axis=0)
     moves = (in_time.reshape(N_STRETCHES, -1) * pull).sum(axis=1)
-    found["q_se"] = np.maximum(fit.se, np.sqrt(N_STRETCHES) * moves.std(ddof=1))
-    return found | {"status": status}
+    found["q_se"] = np.maximum(fit.se[0], np.sqrt(N_STRETCHES) * moves.std(ddof=1))
+    return found | {"status": status[0]}
 
 
 def _curve(
@@ -228,7 +229,8 @@ def _curve(
 ) -> tuple[Floats, Floats, Floats]:
     model = _model_of(estimate, params)
     counts = estimate.details["counts"].sum(axis=0)
-    fitted = model.density(np.array([values[name] for name in _FITTED]), counts)
+    theta = np.array([[values[name] for name in _FITTED]])
+    fitted = model.density(theta, counts[None])[0]
     return model.centers / 1000, 1000 * model.observed(counts), 1000 * fitted
 
 

@@ -10,6 +10,7 @@ from ..._kernels.amplitudes import MAD_TO_SD, OUTLIER_Z
 from ..._kernels.filters import low_pass
 from ..._kernels.jit import lean_kernel, lean_summing_kernel
 from ..._utils.arrays import Floats, Ints
+from .model import Model
 
 #: The stretches of time whose scatter gives the error of the global value.
 N_STRETCHES = 24
@@ -27,73 +28,86 @@ def prepare(signals: Signals, lowpass: float | None) -> Floats:
     return filtered
 
 
-def count_intervals(x: Floats, signals: Signals, params: Params) -> tuple[Ints, Ints]:
-    """Give the class of each interval of a prepared signal, and its stretch of time."""
-    usual, middle = x, 0.0
-    if params["z_max"] is not None:
-        distance = np.abs(x - np.median(x))
-        usual = x[distance <= params["z_max"] * MAD_TO_SD * np.median(distance)]
-        middle = usual.mean()  # outliers have moved the mean too
-        usual -= middle
-    level = middle + params["threshold"] * _negative_std(usual)
-    per_class = params["class_width"] * signals.sfreq
-    found = np.empty((2, len(x) // 2 + 1), np.int64)
-    count = _find_intervals(
-        x, signals.edges, level, per_class, params["n_classes"], *found
-    )
-    return found[0, :count], found[1, :count]
+def count_intervals(
+    x: Floats, signals: Signals, params: Params, model: Model
+) -> tuple[Ints, Ints]:
+    """Count the intervals of prepared signals by class, and by stretch and group."""
+    counts = np.zeros((len(x), len(model.groups)), np.int64)
+    in_time = np.zeros((len(x), N_STRETCHES, model.n_groups), np.int64)
+    levels, per_class = _levels(x, params), params["class_width"] * signals.sfreq
+    room = np.empty(x.shape[1] // 2 + 1, np.int64)
+    _count(x, signals.edges, levels, per_class, model.groups, room, counts, in_time)
+    return counts, in_time.reshape(len(x), -1)
 
 
-def count_without_faults(x: Floats, signals: Signals, params: Params) -> Ints:
-    """Give the classes of the intervals that drift and outliers may have hidden."""
+def count_without_faults(
+    x: Floats, signals: Signals, params: Params, model: Model
+) -> Ints:
+    """Count by class the intervals that drift and outliers may have hidden."""
     from scipy.ndimage import uniform_filter1d  # slow to import
 
-    level = np.empty_like(x)
+    level, second = np.empty_like(x), max(1, round(signals.sfreq))
     for span in signals.spans:
-        second = max(1, round(signals.sfreq))
-        level[span] = x[span] - uniform_filter1d(x[span], second)
-    return count_intervals(level, signals, {**params, "z_max": OUTLIER_Z})[0]
+        level[:, span] = x[:, span] - uniform_filter1d(x[:, span], second)
+    return count_intervals(level, signals, {**params, "z_max": OUTLIER_Z}, model)[0]
+
+
+def _levels(x: Floats, params: Params) -> Floats:
+    """Give the threshold of each signal."""
+    middles, deviations = np.zeros((2, len(x)))
+    if params["z_max"] is None:
+        _negative_stds(x, deviations)
+    else:
+        for row, own in enumerate(x):
+            distance = np.abs(own - np.median(own))
+            usual = own[distance <= params["z_max"] * MAD_TO_SD * np.median(distance)]
+            middles[row] = usual.mean()  # outliers have moved the mean too
+            _negative_stds(usual[None] - middles[row], deviations[row:])
+    levels: Floats = middles + params["threshold"] * deviations
+    return levels
 
 
 @lean_summing_kernel
-def _negative_std(x: Floats) -> float:
-    count = total = squares = 0.0
-    for i in range(x.size):
-        value = x[i] if x[i] < 0 else 0.0
-        count += x[i] < 0
-        total += value
-        squares += value * value
-    mean = total / count
-    return math.sqrt(abs(squares / count - mean * mean))
+def _negative_stds(x: Floats, deviations: Floats) -> None:
+    for row in range(len(x)):
+        count = total = squares = 0.0
+        for i in range(x.shape[1]):
+            value = x[row, i] if x[row, i] < 0 else 0.0
+            count += x[row, i] < 0
+            total += value
+            squares += value * value
+        mean = total / count
+        deviations[row] = math.sqrt(abs(squares / count - mean * mean))
 
 
 @lean_kernel
-def _find_intervals(
+def _count(
     x: Floats,
     edges: Ints,
-    level: float,
+    levels: Floats,
     per_class: float,
-    n_classes: int,
-    classes: Ints,
-    stretches: Ints,
-) -> int:
-    """Note each interval's class and the stretch that it ends in; give their number."""
-    count = 0
-    for k in range(edges.size - 1):
-        span, previous = x[edges[k] : edges[k + 1]], -np.inf
-        # The crossings are listed first, since a branch here could not be foreseen.
-        crossings, n_crossings = stretches[count:], np.uint64(0)
-        for i in range(span.size - 1):
-            crossings[n_crossings] = i
-            n_crossings += np.uint64((span[i] >= level) & (span[i + 1] < level))
-        for j in range(n_crossings):
-            i = crossings[j]
-            time = i + (span[i] - level) / (span[i] - span[i + 1])
-            # The nudge keeps rounding from deciding an interval on a class's edge.
-            position = (time - previous) / per_class + 1e-7
-            if position < n_classes:
-                classes[count] = np.int64(position)
-                stretches[count] = (edges[k] + i) * N_STRETCHES // x.size
-                count += 1
-            previous = time
-    return count
+    groups: Ints,
+    crossings: Ints,
+    counts: Ints,
+    in_time: Ints,
+) -> None:
+    """Count each interval in its class, and in the stretch of time that it ends in."""
+    for row in range(len(x)):
+        for k in range(edges.size - 1):
+            span, level = x[row, edges[k] : edges[k + 1]], levels[row]
+            # The crossings are listed first, since a branch here could not be foreseen.
+            n_crossings, previous = np.uint64(0), -np.inf
+            for i in range(span.size - 1):
+                crossings[n_crossings] = i
+                n_crossings += np.uint64((span[i] >= level) & (span[i + 1] < level))
+            for j in range(n_crossings):
+                i = crossings[j]
+                time = i + (span[i] - level) / (span[i] - span[i + 1])
+                # The nudge keeps rounding from deciding an interval on a class's edge.
+                position = (time - previous) / per_class + 1e-7
+                if position < len(groups):
+                    own = np.int64(position)
+                    stretch = (edges[k] + i) * N_STRETCHES // x.shape[1]
+                    counts[row, own] += 1
+                    in_time[row, stretch, groups[own]] += 1
+                previous = time

@@ -1,12 +1,14 @@
 """The likelihood of q's model for counts in classes, and its maximum.
 
 The parameters are held as (ln b, c, h, q). The density is integrated over each class
-by quadrature: class k owns the nodes ``first[k]:first[k + 1]``.
+by quadrature: class k owns the nodes ``first[k]:first[k + 1]``. Each row of counts has
+a fit of its own, and all are made in one call, which leaves the GIL to other threads.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._kernels.elementary import exp, log
 from ..._kernels.jit import lean_helper, lean_summing_kernel
@@ -24,84 +26,106 @@ Nodes = tuple[Floats, Floats, Ints]
 
 
 def class_masses(theta: Floats, nodes: Nodes) -> Floats:
-    """Give each class's share of the mass."""
+    """Give each class's share of the mass, for each row of parameters."""
     # A search that is held to one point weighs the classes there, and then stops.
-    counts, bounds = np.ones(len(nodes[2]) - 1), np.array([theta, theta])
-    masses: Floats = _search(counts, theta, bounds, nodes).by_class[_N]
-    return masses
+    counts, points = np.ones((len(theta), len(nodes[2]) - 1)), np.stack([theta] * 2, 1)
+    return _search(counts, points, points.copy(), nodes).by_class[:, _N]
 
 
 def maximize(
     counts: Floats, start: Floats, bounds: Floats, nodes: Nodes
-) -> tuple[Floats, float, Floats, bool]:
+) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
     """Maximise the likelihood by damped Fisher scoring within bounds of shape (2, 4).
 
-    Gives the parameters, the variance of q, how far one more interval in each class
-    would move q, and whether the search converged.
+    Gives, for each row of counts, the parameters, the variance of q, how far one more
+    interval in each class would move q, and whether the search converged.
     """
-    top = _search(counts, start, bounds, nodes)
-    free = top.free
-    free[3] = 1  # even at its bound, q has an error
-    information = top.slopes[:, :_N] * free * free[:, None] + np.diag(1 - free)
+    n = len(counts)
+    top = _search(counts, np.tile(start, (n, 2, 1)), np.tile(bounds, (n, 1, 1)), nodes)
+    free = top.free[:, None]
+    free[..., 3] = 1  # even at its bound, q has an error
+    information = top.slopes[..., :_N] * free * free.swapaxes(1, 2)
+    covariances = _inverses(information + np.eye(_N) * (1 - free))[:, 3]
+    influence = (covariances[..., None] * top.by_class[:, :_N]).sum(axis=1)
+    return top.theta, covariances[:, 3], influence, top.converged
+
+
+def _inverses(matrices: Floats) -> Floats:
+    """Invert matrices, and give NaN for a singular one."""
     try:
-        covariances = np.linalg.inv(information)[3]
+        return np.asarray(np.linalg.inv(matrices), float)
     except np.linalg.LinAlgError:
-        covariances = np.full(_N, np.nan)
-    influence = np.einsum("a,ak->k", covariances, top.by_class[:_N])
-    return top.theta, covariances[3], influence, top.converged
+        if len(matrices) == 1:
+            return np.full_like(matrices, np.nan)
+        return np.concatenate([_inverses(matrix[None]) for matrix in matrices])
 
 
 class _Top(NamedTuple):
-    """The best point of a search, with what `_score` and `propose` found there."""
+    """The best point of each search, with what `_score` and `propose` found there."""
 
     theta: Floats
     by_class: Floats
     slopes: Floats
     free: Floats
-    converged: bool
+    converged: NDArray[np.bool_]
 
 
-def _search(counts: Floats, start: Floats, bounds: Floats, nodes: Nodes) -> _Top:
-    theta, slopes = np.array([start, start]), np.zeros((2, _N, _N + 1))
-    by_node, room = np.empty((3, len(nodes[0]))), room_for(_N)
-    by_class = np.full((2, _N + 1, len(counts)), np.nan)
-    best, converged = _climb(
-        theta, bounds, counts, nodes, by_node, by_class, slopes, room
+def _search(counts: Floats, theta: Floats, bounds: Floats, nodes: Nodes) -> _Top:
+    n, n_classes = counts.shape
+    slopes, rooms = np.zeros((n, 2, _N, _N + 1)), np.tile(room_for(_N), (n, 1, 1))
+    by_node = np.empty((3, len(nodes[0])))
+    by_class = np.full((n, 2, _N + 1, n_classes), np.nan)
+    bests, converged = np.empty(n, np.int64), np.empty(n, np.bool_)
+    _climb(
+        theta, bounds, counts, nodes, by_node, by_class, slopes, rooms, bests, converged
     )
-    return _Top(theta[best], by_class[best], slopes[best], room[FREE], converged)
+    best = np.arange(n), bests
+    return _Top(theta[best], by_class[best], slopes[best], rooms[:, FREE], converged)
 
 
 @lean_summing_kernel
 def _climb(
-    theta: Floats,
+    thetas: Floats,
     bounds: Floats,
     counts: Floats,
     nodes: Nodes,
     by_node: Floats,
-    by_class: Floats,
-    slopes: Floats,
-    room: Floats,
-) -> tuple[int, bool]:
-    """Search, and tell which point is the best and whether it is the maximum.
+    by_classes: Floats,
+    all_slopes: Floats,
+    rooms: Floats,
+    bests: Ints,
+    converged: NDArray[np.bool_],
+) -> None:
+    """Search, and note which point is the best and whether it is the maximum.
 
-    ``theta``, ``by_class`` and ``slopes`` hold two points: the best and the next.
+    For each row, ``thetas``, ``by_classes`` and ``all_slopes`` hold two points: the
+    best and the next.
     """
-    best, highest, damping, converged = 0, -np.inf, 1e-4, False
-    for _ in range(_MOST_STEPS):
-        new = 1 - best
-        found = _score(theta[new], counts, nodes, by_node, by_class[new], slopes[new])
-        if found > highest:
-            best, highest, damping = new, found, damping / 5
-        else:
-            damping = 10 * damping if damping > 1e-7 else 1e-6
-        # With many intervals the likelihood's own rounding error sets the limit.
-        enough = _TOLERANCE + 1e-13 * abs(highest)
-        converged = propose(
-            theta[best], slopes[best], bounds, damping, enough, room, theta[1 - best]
-        )
-        if converged or damping > 1e8:
-            break
-    return best, converged
+    for row in range(len(counts)):
+        theta, by_class, slopes = thetas[row], by_classes[row], all_slopes[row]
+        own, limits, room = counts[row], bounds[row], rooms[row]
+        best, highest, damping = 0, -np.inf, 1e-4
+        for _ in range(_MOST_STEPS):
+            new = 1 - best
+            found = _score(theta[new], own, nodes, by_node, by_class[new], slopes[new])
+            if found > highest:
+                best, highest, damping = new, found, damping / 5
+            else:
+                damping = 10 * damping if damping > 1e-7 else 1e-6
+            # With many intervals the likelihood's own rounding error sets the limit.
+            enough = _TOLERANCE + 1e-13 * abs(highest)
+            converged[row] = propose(
+                theta[best],
+                slopes[best],
+                limits,
+                damping,
+                enough,
+                room,
+                theta[1 - best],
+            )
+            if converged[row] or damping > 1e8:
+                break
+        bests[row] = best
 
 
 @lean_helper

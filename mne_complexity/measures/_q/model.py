@@ -2,9 +2,10 @@
 
 import functools
 import json
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from ..._engine.measure import Params
@@ -19,21 +20,23 @@ _FINE, _COARSE = (np.polynomial.legendre.leggauss(n) for n in (4, 2))
 _N_FINE = 8
 
 
-@dataclass
-class Fit:
-    """A fitted model."""
+class Fit(NamedTuple):
+    """The model as fitted to each row of some counts."""
 
     #: b, c, h and q.
     theta: Floats
     #: The standard error of q, for intervals that are independent.
-    se: float
+    se: Floats
     #: How far one more interval in each class would move q.
     influence: Floats
-    converged: bool
+    converged: NDArray[np.bool_]
 
 
 class Model:
-    """The classes of intervals, and the model's density in them."""
+    """The classes of intervals, and the model's density in them.
+
+    Counts and parameters have a row for each fit.
+    """
 
     def __init__(self, params: Params, span_seconds: Floats) -> None:
         self.method = params["method"]
@@ -73,36 +76,44 @@ class Model:
             np.r_[0, np.cumsum(sizes[self.kept])],
         )
 
+    def in_fit(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Keep the classes that count."""
+        # Unlike a mask, this keeps rows contiguous, so that each is summed alike.
+        return values.compress(self.kept, axis=-1)
+
     def observed(self, counts: Floats) -> Floats:
         """Give the density of counts, which integrates to 1 over all classes."""
-        density: Floats = counts / (counts.sum() * self.width)
+        density: Floats = counts / (counts.sum(axis=-1, keepdims=True) * self.width)
         return density
 
     def density(self, theta: Floats, counts: Floats) -> Floats:
         """Give the model's density in every class, as the estimator sees it."""
         if self.method == "lsq":
-            return _normalised_density(self.centers, theta)
+            return np.array([_normalised_density(self.centers, own) for own in theta])
         masses = class_masses(_log_b(theta), self._all_nodes)
         # The likelihood knows only the kept classes, so the model shares their total.
-        total = self.observed(counts)[self.kept].sum()
-        return masses * float(total / masses[self.kept].sum())
+        total = self.in_fit(self.observed(counts)).sum(axis=1)
+        density: Floats = masses * (total / self.in_fit(masses).sum(axis=1))[:, None]
+        return density
 
     def fit(self, counts: Floats) -> Fit:
         """Fit the counts of all classes."""
         if self.method == "lsq":
-            return self._fit_least_squares(counts, self._start.copy())
-        influence = np.zeros(len(counts))
-        theta, variance, influence[self.kept], converged = maximize(
-            counts[self.kept], *self._search, self._kept_nodes
+            fits = [self._fit_least_squares(own) for own in counts]
+            return Fit._make(map(np.array, zip(*fits, strict=True)))
+        influence = np.zeros(counts.shape)
+        theta, variance, influence[:, self.kept], converged = maximize(
+            self.in_fit(counts), *self._search, self._kept_nodes
         )
-        se = np.sqrt(variance) if variance > 0 else np.nan
-        return Fit(np.array([np.exp(theta[0]), *theta[1:]]), se, influence, converged)
+        theta[:, 0] = np.exp(theta[:, 0])
+        se = np.sqrt(np.where(variance > 0, variance, np.nan))
+        return Fit(theta, se, influence, converged)
 
-    def _fit_least_squares(self, counts: Floats, theta: Floats) -> Fit:
+    def _fit_least_squares(self, counts: Floats) -> tuple[Floats, float, Floats, bool]:
         from scipy.optimize import least_squares  # slow to import
 
         x, density = self.centers[self.kept], self.observed(counts)[self.kept]
-        free = self.bounds[0] < self.bounds[1]
+        theta, free = self._start.copy(), self.bounds[0] < self.bounds[1]
 
         def residuals(guess: Floats) -> Floats:
             theta[free] = guess
@@ -126,7 +137,7 @@ class Model:
         influence = np.full(len(counts), -weights @ density / counts.sum())
         influence[self.kept] += weights / self.width / counts.sum()
         converged = found.success and _tail_margin(theta) > 0
-        return Fit(theta, np.sqrt(counts @ influence**2), influence, converged)
+        return theta, np.sqrt(counts @ influence**2), influence, converged
 
 
 def get_model(params: Params, span_seconds: Floats) -> Model:

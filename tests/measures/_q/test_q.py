@@ -1,3 +1,5 @@
+import warnings
+
 import mne
 import numpy as np
 import plain
@@ -7,6 +9,7 @@ from signals import as_raw, compute, eeg, statuses_expected
 
 from mne_complexity import measures
 from mne_complexity.measures._q.definition import Q
+from mne_complexity.measures._q.likelihood import _inverses
 from mne_complexity.measures._q.model import Model
 
 PAPER = {"b": 0.1463, "c": 2.2473, "h": 1.0792, "q": 1.2237}
@@ -32,7 +35,8 @@ def signal_with(intervals_ms, sfreq=4000):
 
 def fit(intervals_ms, **params):
     counts = np.histogram(intervals_ms, np.arange(0, 1001, 2))[0].astype(float)
-    return Model(Q.resolve(params), np.array([1e9])).fit(counts)
+    found = Model(Q.resolve(params), np.array([1e9])).fit(counts[None])
+    return found._make(field[0] for field in found)
 
 
 @pytest.mark.parametrize(
@@ -159,3 +163,20 @@ def test_statuses():
 def test_refuses_bad_parameters(options, message):
     with pytest.raises(ValueError, match=message):
         measures.q(eeg(), 250, **options)
+
+
+@pytest.mark.parametrize("params", [{}, {"h": None}, {"z_max": 4}, {"method": "lsq"}])
+def test_a_signals_fit_does_not_depend_on_the_others(params):
+    x = eeg(40, 40)
+    x[3] = np.sin(np.arange(x.shape[1]) / 8)  # its intervals fill too few classes
+    with pytest.warns(RuntimeWarning, match="undefined"):
+        together = measures.q(x, 250, full=True, **params)
+    for row in 0, 4, 39:
+        with warnings.catch_warnings(action="ignore"):
+            alone = measures.q(x[row], 250, full=True, **params)
+        assert alone == {name: together[name][row] for name in alone}
+
+
+def test_a_singular_fit_costs_only_its_own_error():
+    found = _inverses(np.array([2 * np.eye(2), np.ones((2, 2))]))
+    np.testing.assert_array_equal(found, [np.eye(2) / 2, np.full((2, 2), np.nan)])
