@@ -18,6 +18,8 @@ from .vectors import LANES
 
 #: A signal needs more samples than this to be band-passed (SciPy's default padding).
 FILTER_PADDING = 27
+#: At most so many signals are filtered side by side.
+WIDTH = 2 * LANES
 # The least number of samples by which the pieces of a long signal advance.
 _PIECE = 2048
 
@@ -37,12 +39,12 @@ def band_pass(x: Floats, sfreq: float, band: tuple[float, float]) -> Floats:
 def in_bands(
     x: Floats, sfreq: float, bands: Iterable[tuple[float, float]]
 ) -> Iterator[Floats]:
-    """Give `band_pass` of up to `LANES` rows in each band, overwriting the last."""
+    """Give `band_pass` of up to `WIDTH` rows in each band, overwriting the last."""
     pad, (n_rows, n) = FILTER_PADDING, x.shape
     if n <= pad:
         raise ValueError(f"Cannot filter {n} samples.")
     padded, columns = aligned_empty(2, n + 2 * pad, n_rows)
-    state = aligned_empty(8 * LANES)
+    state = aligned_empty(8 * WIDTH)
     _pad_into(padded.T, x)
     for band in bands:
         columns[:] = padded
@@ -66,7 +68,7 @@ def low_pass(x: Floats, sfreq: float, edge: float) -> Floats:
     length, whole = step + 2 * memory, n + 2 * FILTER_PADDING
     starts = [*range(0, whole - length, step), whole - length]
     padded, filtered = np.empty(whole), np.empty((len(x), whole))
-    columns, state = aligned_empty(length, LANES), aligned_empty(8 * LANES)
+    columns, state = aligned_empty(length, LANES), aligned_empty(8 * WIDTH)
     for row in range(len(x)):
         _pad_into(padded[None], x[row : row + 1])
         pieces = sliding_window_view(padded, length)
@@ -110,14 +112,14 @@ def _filter_columns(x: Floats, sos: Floats, steady: Floats, z: Floats) -> None:
     for backwards in range(2):
         for j in range(len(steady)):
             for k in range(lanes):
-                z[j * LANES + k] = steady[j] * x[n - 1 if backwards else 0, k]
+                z[j * WIDTH + k] = steady[j] * x[n - 1 if backwards else 0, k]
         for i in range(n):
             now = x[n - 1 - i if backwards else i]
             for k in range(lanes):
                 y = _section(now[k], z, k, a)
-                y = _section(y, z, k + 2 * LANES, b)
-                y = _section(y, z, k + 4 * LANES, c)
-                now[k] = _section(y, z, k + 6 * LANES, d)
+                y = _section(y, z, k + 2 * WIDTH, b)
+                y = _section(y, z, k + 4 * WIDTH, c)
+                now[k] = _section(y, z, k + 6 * WIDTH, d)
 
 
 @inlined_helper
@@ -128,6 +130,6 @@ def _taps(row: Floats) -> tuple[float, ...]:
 @inlined_helper
 def _section(x: float, z: Floats, at: int, taps: tuple[float, ...]) -> float:
     y = taps[0] * x + z[at]
-    z[at] = taps[1] * x + z[at + LANES] - taps[3] * y
-    z[at + LANES] = taps[2] * x - taps[4] * y
+    z[at] = taps[1] * x + z[at + WIDTH] - taps[3] * y
+    z[at + WIDTH] = taps[2] * x - taps[4] * y
     return y

@@ -22,13 +22,13 @@ _LONGEST = 2**13
 def column_quadrature(x: Floats) -> Singles:
     """Give the imaginary part of the analytic signal of each column."""
     n, n_columns = x.shape
-    plan = _plan(n) if LANES // 2 <= n_columns <= LANES and n <= _LONGEST else None
+    plan = _plan(n) if n_columns >= LANES // 2 and n <= _LONGEST else None
     if plan is None:
         return np.ascontiguousarray(quadrature(x.T.astype(np.float32, "C")).T)
     room = aligned_empty(2, n * LANES // 2).view(np.float32)
-    _take_steps(x, room[0], room[1], *plan)
-    # The number of steps is odd, so the second array has the result.
-    return np.ascontiguousarray(room[1].reshape(n, LANES)[:, :n_columns])
+    found = np.empty(x.shape, np.float32)
+    _take_steps(x, room[0], room[1], *plan, found)
+    return found
 
 
 @functools.lru_cache(maxsize=8)
@@ -72,32 +72,42 @@ def _plan(n_samples: int) -> tuple[Ints, Singles] | None:
 
 @lean_kernel
 def _take_steps(
-    columns: Floats, x: Singles, out: Singles, steps: Ints, weights: Singles
+    columns: Floats,
+    x: Singles,
+    out: Singles,
+    steps: Ints,
+    weights: Singles,
+    found: Singles,
 ) -> None:
     """Mix groups of pairs by their matrices, from one array to the other and back."""
-    u, pair, first = np.uint64, 2 * LANES, 0
+    u, pair = np.uint64, 2 * LANES
     (n, n_columns), zeros = columns.shape, filled(np.float32(0))
-    for i in range(n):
-        source = u(i + 1 if i + 1 < n else 0)
-        store(x, i * LANES, zeros)
-        for lane in range(n_columns):
-            x[u(i * LANES + lane)] = columns[source, lane]
-    for s in range(len(steps)):
-        radix, w = steps[s, 0], first
-        from_group, from_member = pair * steps[s, 1], pair * steps[s, 2]
-        to_group, to_member = pair * steps[s, 3], pair * steps[s, 4]
-        for group in range(len(x) // (pair * radix)):
-            for k in range(radix):
-                real = imag = zeros
-                for j in range(radix):
-                    at = group * from_group + j * from_member
-                    a, b = load(x, at), load(x, at + LANES)
-                    cos, sin = weights[u(w + j)], weights[u(w + radix + j)]
-                    real = real + cos * a - sin * b
-                    imag = imag + sin * a + cos * b
-                to = group * to_group + k * to_member
-                store(out, to, real)
-                store(out, to + LANES, imag)
-                w += 2 * radix
-            w = w if w < first + steps[s, 5] else first
-        x, out, first = out, x, first + steps[s, 5]
+    for left in range(0, n_columns, LANES):
+        n_lanes, first = LANES if left + LANES < n_columns else n_columns - left, 0
+        for i in range(n):
+            source = u(i + 1 if i + 1 < n else 0)
+            store(x, i * LANES, zeros)
+            for lane in range(n_lanes):
+                x[u(i * LANES + lane)] = columns[source, u(left + lane)]
+        for s in range(len(steps)):
+            radix, w = steps[s, 0], first
+            from_group, from_member = pair * steps[s, 1], pair * steps[s, 2]
+            to_group, to_member = pair * steps[s, 3], pair * steps[s, 4]
+            for group in range(len(x) // (pair * radix)):
+                for k in range(radix):
+                    real = imag = zeros
+                    for j in range(radix):
+                        at = group * from_group + j * from_member
+                        a, b = load(x, at), load(x, at + LANES)
+                        cos, sin = weights[u(w + j)], weights[u(w + radix + j)]
+                        real = real + cos * a - sin * b
+                        imag = imag + sin * a + cos * b
+                    to = group * to_group + k * to_member
+                    store(out, to, real)
+                    store(out, to + LANES, imag)
+                    w += 2 * radix
+                w = w if w < first + steps[s, 5] else first
+            x, out, first = out, x, first + steps[s, 5]
+        for i in range(n):
+            for lane in range(n_lanes):
+                found[i, u(left + lane)] = x[u(i * LANES + lane)]

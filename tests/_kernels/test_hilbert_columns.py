@@ -9,7 +9,7 @@ SMOOTH = [4, 6, 8, 10, 16, 54, 500, 1000, 2250, 3000, 7500, 8192]
 
 
 @pytest.mark.parametrize("n", [*SMOOTH, 2, 14, 375, 1750, 15_000])
-@pytest.mark.parametrize("n_columns", [1, 8, 13, 16, 17])
+@pytest.mark.parametrize("n_columns", [1, 8, 13, 16, 17, 32, 43])
 def test_transform_is_scipys(n, n_columns):
     x = np.random.default_rng(n).normal(1, size=(n, n_columns))
     expected = signal.hilbert(x, axis=0).imag

@@ -19,20 +19,17 @@ from ..._kernels.ranks import quantile_bins
 from ..._utils.arrays import Floats, Ints, Singles
 
 Bins = NDArray[np.uint8]
-Analytic = tuple[Singles, Singles]
 
 # The error of single precision in an analytic signal, at most, over the signal's peak.
 _ROUNDING = 4e-7
 # Columns are turned into rows in pieces that stay in the fastest cache.
-_PIECE = 128
+_PIECE = 64
 
 
-def rough_analytic(filtered: Floats) -> Analytic:
-    """Give the real and imaginary parts of the analytic signal, in single precision."""
+def rough_analytic(filtered: Floats, real: Singles, imaginary: Singles) -> None:
+    """Fill in the two parts of the analytic signal, in single precision."""
     columns = np.ascontiguousarray(filtered.T)
-    real, imaginary = (np.empty(filtered.shape, np.float32) for _ in range(2))
     _to_rows(columns, column_quadrature(columns), False, real, imaginary)
-    return real, imaginary
 
 
 def turns(filtered: Floats) -> Floats:
@@ -50,7 +47,8 @@ def power(filtered: Floats) -> Floats:
 
 def phase_bins(filtered: Floats, n_bins: int) -> Bins:
     """Sort phases into an even number of equal sectors."""
-    real, imaginary = rough_analytic(filtered)
+    real, imaginary = np.empty((2, *filtered.shape), np.float32)
+    rough_analytic(filtered, real, imaginary)
     bins, unsure = np.zeros(real.shape, np.uint8), np.empty(len(real), np.bool_)
     _fill_sectors(real, imaginary, n_bins // 2, bins, unsure)
     if np.count_nonzero(unsure):

@@ -14,13 +14,12 @@ from ..._engine.screen import usable_rows
 from ..._engine.signals import Signals
 from ..._engine.status import NARROW_BAND, NOISY, SHORT_WINDOW, UNDEFINED
 from ..._engine.windows import SHORT_WINDOW_ADVICE, fit_windows
-from ..._kernels.filters import in_bands
+from ..._kernels.filters import WIDTH, in_bands
 from ..._kernels.jit import lean_summing_kernel
 from ..._kernels.phrases import count_phrases_in_runs
-from ..._kernels.vectors import LANES
 from ..._utils.arrays import Floats, Ints, nan_mean
 from ..._utils.checks import integer, number, one_of
-from .analytic import Analytic, envelope_bins, rough_analytic
+from .analytic import envelope_bins, rough_analytic
 from .calibration import (
     PsiCalibration,
     calibrated_outputs,
@@ -39,6 +38,7 @@ _THETA, _ALPHA, _GAMMA, _BROAD = (4.0, 8.0), (8.0, 13.0), (30.0, 80.0), (1.0, 40
 _TRANSITION = 1.3
 _COMPONENTS = ("psi_h", "psi_pac", "psi_lz", "psi_m")
 # Channels are analysed a few at a time, with at most so many samples among them.
+# Fewer at a time would mean more calls, between which threads wait for each other.
 _GROUP_SAMPLES = 2**20
 
 
@@ -163,8 +163,8 @@ def _analyse_window(signals: Signals, params: Params, edges: Ints) -> Floats:
     if not live.size:
         return found
     n = resampled_length(length, sfreq)
-    alpha: list[Analytic] = []
-    size = max(1, min(LANES, _GROUP_SAMPLES // length))
+    alpha = np.empty((2, len(live), n), np.float32)
+    size = max(1, min(WIDTH, _GROUP_SAMPLES // length))
     for start in range(0, len(live), size):
         rows = live[start : start + size]
         part = np.empty((len(rows), length))
@@ -176,9 +176,9 @@ def _analyse_window(signals: Signals, params: Params, edges: Ints) -> Floats:
         found[1, rows] = coupling(bands, params["coupling"], params["n_surrogates"])
         above_median = envelope_bins(next(bands), np.array([(n + 1) // 2]))
         found[2, rows] = count_phrases_in_runs(above_median.view(np.bool_)) / n
-        alpha.append(rough_analytic(next(bands)))
+        rough_analytic(next(bands), *alpha[:, start : start + size])
     if len(live) > 1:
-        found[3, live] = metastability_shares(alpha)
+        found[3, live] = metastability_shares(*alpha)
     return found
 
 

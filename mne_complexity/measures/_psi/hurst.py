@@ -16,19 +16,20 @@ _SHORTEST = 16
 
 def hurst(x: Floats) -> Floats:
     """Give the exponent of each centered row."""
-    (scales, weights), n = _scales(x.shape[1]), x.shape[1]
+    (scales, weights, ramp), n = _scales(x.shape[1]), x.shape[1]
     sizes = np.empty((len(x), len(scales)))
-    _fluctuations(x, scales, np.arange(n, dtype=float), np.empty(n), sizes)
+    _fluctuations(x, scales, ramp, np.empty(n), sizes)
     slopes: Floats = (np.log(sizes) * weights).sum(axis=1)
     return slopes
 
 
 @functools.lru_cache(maxsize=16)
-def _scales(n: int) -> tuple[Ints, Floats]:
-    """Give the scales, and the weight of each in a least-squares slope."""
+def _scales(n: int) -> tuple[Ints, Floats, Floats]:
+    """Give the scales, the weight of each in a slope, and the times in a window."""
     spaced = _SHORTEST * (n // 4 / _SHORTEST) ** (np.arange(10) / 9)
     scales = np.unique((spaced + 1e-9).astype(np.int64))
-    return scales, fit_slope(np.log(scales), np.eye(len(scales)))
+    weights = fit_slope(np.log(scales), np.eye(len(scales)))
+    return scales, weights, np.arange(scales[-1], dtype=float)
 
 
 @lean_summing_kernel
