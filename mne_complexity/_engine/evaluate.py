@@ -1,5 +1,6 @@
 """Running measures over a batch: screening, blocks and global values."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -118,8 +119,12 @@ def channel_sets(ch_types: Sequence[str], n_times: int, most: int) -> list[Ints]
 
 
 def _block_rows(n_times: int) -> int:
-    """Give the rows in a block: an even number, as FFTs run on two rows at a time."""
-    return 2 * max(1, _BLOCK_SAMPLES // 2 // n_times)
+    """Give the rows in a block: an even number, as FFTs run on two rows at a time.
+
+    It is a power of two, as the number of channels often is. Threads then get equal
+    shares.
+    """
+    return 1 << max(1, round(math.log2(_BLOCK_SAMPLES / n_times)))
 
 
 def _obstacle(batch: Batch, request: Request) -> int:
