@@ -36,22 +36,22 @@ class Survey(NamedTuple):
     """
 
     status: NDArray[np.uint8]
-    #: The mean distance from the first sample of the span.
-    sizes: Floats
     #: (n_signals, n_spans)
     means: Floats
-    #: The greatest distance from the mean of the span.
-    reaches: Floats
-    #: The share of the variance about those means that the means of whole blocks hold.
-    in_blocks: Floats
-    #: How often the signal turns between falling and not falling, within spans.
-    turns: Floats
     #: (n_signals, n_probes): the samples at some places.
     probed: Floats
     #: The smallest step by which one of these follows the sample before it.
     steps: Floats
     #: The number of them that repeat the sample before.
     repeats: Floats
+    #: The mean distance from the first sample of the span.
+    sizes: Floats
+    #: The greatest distance from the mean of the span.
+    reaches: Floats
+    #: The share of the variance about those means that the means of whole blocks hold.
+    in_blocks: Floats
+    #: How often the signal turns between falling and not falling, within spans.
+    turns: Floats
 
     def of(self, rows: NDArray[np.bool_]) -> "Survey":
         """Keep some of the signals."""
@@ -119,10 +119,7 @@ def survey(
     plan = edges, floor, block, max(1, stride), probes
     if _survey(data, *plan, status, means, probed, figures):
         _mark_dropouts(data, edges, floor, dropout, status)
-    sizes, reaches, in_blocks, turns, steps, repeats = figures
-    return Survey(
-        status, sizes, means, reaches, in_blocks, turns, probed, steps, repeats
-    )
+    return Survey(status, means, probed, *figures)
 
 
 @lean_kernel
@@ -169,8 +166,8 @@ def _survey(
                     top = where_below(offset, top, top, offset)
                     bottom = where_below(bottom, offset, bottom, offset)
                 while j < u(len(probes)) and probes[j] < u(end):
-                    probed[row, j] = value = x[probes[j]]
-                    change = abs(value - x[probes[j] - u(1)])
+                    value, before = x[probes[j]], x[probes[j] - u(1)]
+                    probed[row, j], change = value, abs(value - before)
                     if change < step:
                         if change > 0:
                             step = change
@@ -197,9 +194,10 @@ def _survey(
             while start + stride < stop:
                 still += abs(x[start + stride] - x[start]) <= 2 * floor
                 start += stride
-        figures[0, row], figures[1, row] = spread / n, reach
-        figures[2, row] = between / variance if between > 0 else 0.0
-        figures[3, row], figures[4, row], figures[5, row] = turns, step, repeats
+        figures[0, row], figures[1, row] = step, repeats
+        figures[2, row], figures[3, row] = spread / n, reach
+        figures[4, row] = between / variance if between > 0 else 0.0
+        figures[5, row] = turns
         if not spread < np.inf:
             status[row] = NON_FINITE
         elif spread <= n * floor or spread <= n * 1e-14 * abs(x[edges[0]]):
