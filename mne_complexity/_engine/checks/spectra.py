@@ -122,10 +122,10 @@ def _fill_power(
     is the same run through memory.
     """
     size, zeros = len(taper), filled(0.0)
-    half = size // 2
+    half, n_pairs = size // 2, (len(starts) + 1) // 2
     for row in range(len(data)):
         signal, scale = data[row], 1 / sizes[row]
-        for k in range(len(x) // size):
+        for k in range(2 * n_pairs):
             # An odd segment out is paired with zeros.
             start, count = (starts[k], length) if k < len(starts) else (0, 0)
             for i in range(0, size, LANES):
@@ -138,7 +138,8 @@ def _fill_power(
             factors = turns[stage]
             for i in range(0, half, LANES):
                 cos, sin = load(factors, i), load(factors, half + i)
-                for at in range(i, len(x), 2 * size):
+                for k in range(n_pairs):
+                    at = 2 * k * size + i
                     a, b = load(x, at), load(x, at + size)
                     c, d = load(x, at + half), load(x, at + half + size)
                     real, imag = a - c, b - d
@@ -149,8 +150,8 @@ def _fill_power(
         # The last step has no factors, and only its squares are needed.
         for i in range(0, half, LANES):
             even = odd = as_singles(zeros)
-            for at in range(i, len(x), size):
-                a, c = load(x, at), load(x, at + half)
+            for k in range(2 * n_pairs):
+                a, c = load(x, k * size + i), load(x, k * size + half + i)
                 even, odd = even + (a + c) * (a + c), odd + (a - c) * (a - c)
             store_in_turns(out, 2 * i, even, odd)
         for k in range(power.shape[1]):
