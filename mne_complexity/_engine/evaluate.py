@@ -35,6 +35,8 @@ MIN_SAMPLES = 6
 # Blocks are small enough to stay in the processor's cache from measure to measure,
 # and never depend on the number of threads, so neither do the results.
 _BLOCK_SAMPLES = 2**19
+# What the signal checks keep of so many rows stays in the cache too.
+_MOST_SURVEYED = 512
 #: The key of the figures of the signal checks, which no label can have.
 QUALITY = "_quality"
 
@@ -62,7 +64,7 @@ def evaluate(
     rows, n_able = _Rows(batch), sum(map(len, groups.values()))
     for (band, level), chosen in groups.items():
         rows.tune(band)
-        blocks = rows.cut(level)
+        blocks = rows.cut(level, any(r.measure.reads_samples for r in chosen))
         done: Iterable[tuple[NDArray[np.uint8], list[Estimate]]]
         if level == "array" and n_epochs == 1:
             # There is one block a type, so the threads go to the measure's own pieces.
@@ -99,7 +101,7 @@ def judge(batch: Batch) -> Judged | None:
     if not batch.checks or np.diff(batch.edges).max(initial=0) < MIN_SAMPLES:
         return None
     rows = _Rows(batch)
-    for block in rows.cut("channel"):
+    for block in rows.cut("channel", is_read=False):
         rows.compute([], map, block)
     return Judged(rows.findings.figures, rows.findings.passbands)
 
@@ -160,13 +162,19 @@ class _Rows:
                 data = np.require(batch_in_band(self.batch, band), None, ["C", "W"])
                 self.filtered = data.reshape(self.data.shape)
 
-    def cut(self, level: str) -> list[Ints]:
-        """Share the rows out into blocks of one channel type."""
+    def cut(self, level: str, is_read: bool) -> list[Ints]:
+        """Share the rows out into blocks of one channel type.
+
+        Blocks that no measure will read again need not stay in the cache.
+        """
         n_epochs, n_channels, n_times = self.batch.data.shape
+        most = _block_rows(n_times)
+        if not is_read and most <= _MOST_SURVEYED // 4:
+            most *= 4
         blocks = []
         for channels in self.groups.values():
             rows = (np.arange(n_epochs)[:, None] * n_channels + channels).ravel()
-            size = len(channels) if level == "array" else _block_rows(n_times)
+            size = len(channels) if level == "array" else most
             blocks += [rows[at : at + size] for at in range(0, len(rows), size)]
         return blocks
 

@@ -93,6 +93,8 @@ class Measure:
     #: Where its values lie. With "global", which needs the level of the array, they are
     #: one for all channels of a type, and ``compute`` gives a number for each output.
     scope: Literal["channel", "global"] = "channel"
+    #: Whether ``compute`` goes through the samples, and not just through their survey.
+    reads_samples: bool = True
     #: Whether values compare only if they rest on the same channels.
     equal_channels: bool = False
     #: Whether those must also come in the same order.

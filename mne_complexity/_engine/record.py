@@ -252,8 +252,10 @@ def join_channels(records: Sequence[Record]) -> Record:
 
 def channels_by_type(ch_types: Sequence[str]) -> dict[str, NDArray[np.intp]]:
     """Group channel indices by type, in the order in which the types come."""
-    kinds = np.array(ch_types)
-    return {kind: np.flatnonzero(kinds == kind) for kind in dict.fromkeys(ch_types)}
+    groups: dict[str, list[int]] = {}
+    for index, kind in enumerate(ch_types):
+        groups.setdefault(kind, []).append(index)
+    return {kind: np.array(own, np.intp) for kind, own in groups.items()}
 
 
 def blank(shape: tuple[int, ...], dtype: Any) -> NDArray[Any]:

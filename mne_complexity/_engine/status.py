@@ -115,7 +115,7 @@ def warn_of_statuses(
     if not codes.any():
         return
     parts = []
-    for code in np.unique(codes[codes != OK])[::-1]:
+    for code in sorted(set(codes[codes != OK].tolist()), reverse=True):
         hit = codes == code
         names = [n for n, h in zip(ch_names, hit.any(axis=0), strict=False) if h]
         where = f" ({list_names(names, 4)})" if names and not hit.all() else ""

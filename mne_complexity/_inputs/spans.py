@@ -82,9 +82,9 @@ def dead_samples(
     """
     shortest = (channel_dropout_samples if alone else dropout_samples)(sfreq)
     dead, fills = _dead_in_channel(data[:, 0], shortest), FillSearch(data)
-    finite = np.isfinite(data[:, 0]) if dead.any() else ~dead
+    suspects = np.flatnonzero(dead.any(axis=1))
+    finite = np.isfinite(data[:, 0]) if suspects.size else ~dead
     for channel in range(1, data.shape[1]):
-        suspects = np.flatnonzero(dead.any(axis=1))
         if not suspects.size and not fills.goes_on:
             break  # so clean data cost one channel's scan
         x = data[:, channel]
@@ -93,7 +93,8 @@ def dead_samples(
             x = x if len(suspects) == len(x) else x[suspects]
             dead[suspects] &= _dead_in_channel(x, shortest)
             finite[suspects] &= np.isfinite(x)
-    for epoch in np.flatnonzero(dead.any(axis=1)):
+            suspects = np.flatnonzero(dead.any(axis=1))
+    for epoch in suspects:
         for start, stop in runs(dead[epoch]):
             # Channels that clip at slightly different times overlap only briefly.
             if stop - start < shortest and finite[epoch, start:stop].all():

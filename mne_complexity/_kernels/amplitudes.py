@@ -3,92 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._utils.arrays import Floats, Ints, Singles, aligned_empty
+from .._utils.arrays import Floats, Ints
 from .extremes import larger, smaller
 from .jit import lean_kernel, lean_summing_kernel
-from .vectors import (
-    LANES,
-    bits_below,
-    count_bits,
-    filled,
-    least_of,
-    load,
-    store,
-    where_below,
-)
 
 #: A sample further than so many robust standard deviations out is an outlier.
 OUTLIER_Z = 5.0
 #: What turns the median absolute deviation of Gaussian data into their SD.
 MAD_TO_SD = 1.4826
 
-# A median or its deviation lies within so many of the signal's sizes. Among equal
-# values, the search for it ends when it is known to that share of the size.
-_REACH, _PRECISION = 8.0, 2.0**-26
-# So many steps of that search follow the slope that Gaussian data would have.
-_GUESSES = 8
 # So many levels of a short signal may repeat by chance.
 _BY_CHANCE = 2
 
 _Places = NDArray[np.uint64]
-
-
-def find_middles(
-    probed: Floats, firsts: _Places, means: Floats, sizes: Floats
-) -> Floats:
-    """Give the median about the spans' ``means`` and the median absolute deviation.
-
-    Both are upper medians of a few samples of each signal, of which those from
-    ``firsts[k]`` on lie in span k.
-    """
-    middles, n = np.empty((2, len(probed))), probed.shape[1]
-    values = aligned_empty((n + -n % (2 * LANES)) // 2).view(np.float32)
-    values[n:] = np.inf
-    _search(probed, firsts, means, sizes, values, middles)
-    return middles
-
-
-@lean_kernel
-def _search(
-    probed: Floats,
-    firsts: _Places,
-    means: Floats,
-    sizes: Floats,
-    values: Singles,
-    middles: Floats,
-) -> None:
-    """Look for a limit with just half the values below it, which beats a sort."""
-    n, beyond = probed.shape[1], filled(np.float32(np.inf))
-    for row in range(len(probed)):
-        scale = 1 / sizes[row]
-        for k in range(len(firsts) - 1):
-            mean = means[row, k]
-            for j in range(firsts[k], firsts[k + 1]):
-                values[j] = (probed[row, j] - mean) * scale
-        # The first guess, and the usual distance between the values that lie near it.
-        guess, gap = 0.0, 2.0 / n
-        for which in range(len(middles)):
-            low, high, steps, missing = -_REACH, _REACH, 0, 1
-            while missing and high - low > _PRECISION:
-                limit, missing = filled(np.float32(guess)), n // 2
-                for i in range(0, len(values), 2 * LANES):
-                    bits = bits_below(load(values, i), limit) << LANES
-                    missing -= count_bits(
-                        bits | bits_below(load(values, i + LANES), limit)
-                    )
-                low, high = (low, guess) if missing < 0 else (guess, high)
-                guess, steps = guess + missing * gap, steps + 1
-                if (guess <= low) | (guess >= high) | (steps > _GUESSES):
-                    guess = (low + high) / 2
-            limit, least = filled(np.float32(low)), beyond
-            for i in range(0, len(values), LANES):
-                above = where_below(load(values, i), limit, beyond, load(values, i))
-                least = where_below(least, above, least, above)
-            middle = least_of(least)
-            middles[which, row] = middle * sizes[row]
-            for i in range(0, len(values), LANES):
-                store(values, i, abs(load(values, i) - middle))
-            guess, gap = 0.55, 1.3 / n
 
 
 @lean_kernel
@@ -133,8 +60,9 @@ def outlier_shares(
 ) -> None:
     """Find the share of the power on one side of the median that lies past a limit.
 
-    That limit is ``z`` robust standard deviations. ``middles`` are as `find_middles`
-    gives them, and no sample lies further from its span's mean than its signal's reach.
+    That limit is ``z`` robust standard deviations. ``middles`` hold the median about
+    the spans' ``means`` and the median absolute deviation, and no sample lies further
+    from its span's mean than its signal's reach.
     """
     for row in range(len(data)):
         median, limit = middles[0, row], z * (MAD_TO_SD * middles[1, row])

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._kernels.amplitudes import (
     OUTLIER_Z,
-    find_middles,
     outlier_shares,
     read_levels,
 )
@@ -16,6 +15,7 @@ from ..quality import FIGURES, Quality
 from ..screen import Survey, survey
 from ..signals import Band
 from ..status import OK
+from .middles import find_middles
 from .spectra import StepSpectrum
 
 _DRIFT_BLOCK = 2.0

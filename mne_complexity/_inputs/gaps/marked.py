@@ -98,16 +98,17 @@ def epoch_gaps(epochs: mne.BaseEpochs) -> dict[int, list[Gap]]:
     return found
 
 
-def unshifted_start(epochs: mne.BaseEpochs) -> float:
+def unshifted_start(epochs: mne.BaseEpochs, info: mne.Info) -> float:
     """Give the time from the event to the first sample, as before ``shift_time``.
 
     That method moves the times but neither events nor annotations. MNE has no public
-    name for the old times, but ``decimate`` goes back to them.
+    name for the old times, but ``decimate`` goes back to them. It writes the same
+    rate into ``info``, which should therefore be a copy.
     """
     if not epochs.preload:  # these cannot be shifted
         return float(epochs.times[0])
     probe = copy.copy(epochs)
-    probe.info = epochs.info.copy()
+    probe.info = info
     return float(probe.decimate(1).times[0])
 
 

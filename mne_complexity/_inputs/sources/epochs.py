@@ -33,7 +33,7 @@ class EpochsSource(TrialSource):
             raise ValueError("There are no epochs. See epochs.drop_log for the cause.")
         self.n_trials = len(self.inst)
         event_times = self.inst.events[:, 0] / event_rate(self.inst)
-        shift = epochs.times[0] - unshifted_start(epochs)
+        shift = epochs.times[0] - unshifted_start(epochs, self.info)
         origins = event_times + epochs.times[0] - shift
         #: The time of each epoch's first chosen sample, on the annotations' clock.
         self.onsets = event_times + epochs.times[self.start] - shift

@@ -27,7 +27,8 @@ def join_epochs(epochs: mne.BaseEpochs) -> tuple[mne.io.RawArray, Floats]:
     edges = np.arange(len(data) + 1) * length
     raw.annotations.append(edges[1:-1], 0.0, JOIN)
 
-    starts = epochs.events[:, 0] / event_rate(epochs) + unshifted_start(epochs)
+    first = unshifted_start(epochs, epochs.info.copy())
+    starts = epochs.events[:, 0] / event_rate(epochs) + first
     for gap in gaps_of(epochs):
         first, last = gap.onset - starts, gap.onset + gap.duration - starts
         for k in np.flatnonzero((last > 0) & (first < length)):

@@ -236,6 +236,7 @@ PETROSIAN_FD = Measure(
     compute=on_spans_of(lambda sfreq, params: 3, _compute_petrosian),
     least_seconds=lambda params: LeastSeconds(total=4),
     length_dependent=("petrosian_fd",),
+    reads_samples=False,
     checks=lambda params: ORDINAL_CHECKS,
     reference="Petrosian (1995), Proceedings of the Eighth IEEE Symposium on "
     "Computer-Based Medical Systems, 212",

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from mne_complexity._kernels.amplitudes import find_middles, read_levels
+from mne_complexity._engine.checks.middles import find_middles
+from mne_complexity._kernels.amplitudes import read_levels
 
 
 def plain_middles(values):
