@@ -73,19 +73,20 @@ def _bridge(x: Floats, edges: Ints, std: Floats, limit: float, scores: Floats) -
         for k in range(edges.size - 1):
             span = x[row, edges[k] : edges[k + 1]]
             z = scores[row, edges[k] : edges[k + 1]]
-            good = -1  # the last sample that was no outlier
-            for i in range(span.size):
-                z[i] = value = span[i] * scale
-                if abs(value) <= limit:
-                    if i > good + 1:
-                        before = z[good] if good >= 0 else value
-                        slope = (value - before) / (i - good)
-                        for j in range(good + 1, i):
-                            z[j] = before + slope * (j - good)
-                    good = i
-            last = z[good] if good >= 0 else 0.0
-            for j in range(good + 1, span.size):
-                z[j] = last
+            n, i = span.size, 0
+            for j in range(n):
+                z[j] = span[j] * scale
+            while i < n:
+                if abs(z[np.uint64(i)]) > limit:
+                    start = i
+                    while i < n and abs(z[i]) > limit:
+                        i += 1
+                    # At the ends of a span, the nearest good value is held.
+                    before = z[start - 1] if start else z[i] if i < n else 0.0
+                    slope = ((z[i] if i < n else before) - before) / (i - start + 1)
+                    for j in range(start, i):
+                        z[j] = before + slope * (j - start + 1)
+                i += 1
 
 
 def _compute(signals: Signals, params: Params) -> Estimate:

@@ -2,10 +2,11 @@
 
 numba optimises a function three times over, so as to find references that need no
 counting, and unrolls every loop. Lean kernels run as fast after one round without
-unrolling, which leaves LLVM a third of the work.
+unrolling, which halves LLVM's work. Where a loop of a few turns needs unrolling, as
+within a loop that is to vectorise, write it out.
 
 numba's manual shows how to bring a pipeline, but not how to replace LLVM's part in it.
-If the two private methods below get other names, numba goes its usual way.
+Should the methods of `_Library` get other names, numba goes its usual way.
 """
 
 import functools
@@ -34,13 +35,17 @@ class LeanCompiler(CompilerBase):
 
 
 class _Library(JITCodeLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        # The way in from Python runs once a call, and may be as long as the kernel.
+        if module.name == "wrapper":
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.attributes.add("noinline")
+                    function.attributes.add("optnone")
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = str(self.codegen.target_data)
-        for function in module.functions:
-            # The way in from Python runs once a call, and may be as long as the kernel.
-            if "cpython" in function.name and not function.is_declaration:
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
 
     def _optimize_final_module(self) -> None:
         options = llvm.create_pipeline_tuning_options(speed_level=2)
