@@ -126,7 +126,7 @@ def _block_rows(n_times: int) -> int:
     It is a power of two, as the number of channels often is. Threads then get equal
     shares.
     """
-    return 1 << max(1, round(math.log2(_BLOCK_SAMPLES / n_times)))
+    return 1 << max(1, int(math.log2(_BLOCK_SAMPLES / n_times)))
 
 
 def _obstacle(batch: Batch, request: Request) -> int:

@@ -19,7 +19,7 @@ from .vectors import LANES
 #: A signal needs more samples than this to be band-passed (SciPy's default padding).
 FILTER_PADDING = 27
 #: At most so many signals are filtered side by side.
-WIDTH = 4 * LANES
+WIDTH = 2 * LANES
 # The least number of samples by which the pieces of a long signal advance.
 _PIECE = 2048
 
