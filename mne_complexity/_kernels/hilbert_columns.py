@@ -10,25 +10,46 @@ import numpy as np
 
 from .._utils.arrays import Floats, Ints, Singles, aligned_empty
 from .hilbert import quadrature
-from .jit import lean_kernel
-from .vectors import LANES, filled, load, store
+from .jit import lean_helper, lean_kernel
+from .vectors import LANES, as_singles, filled, load, load_part, store, store_in_turns
 
 # A step mixes at most so many pairs of samples.
 _RADIX = 5
 # Longer signals do not fit the cache side by side.
 _LONGEST = 2**13
+# A square of samples, and the shuffles that turn its columns into rows.
+_TILE, _SHUFFLES = LANES * LANES, LANES.bit_length() - 1
 
 
-def column_quadrature(x: Floats) -> Singles:
-    """Give the imaginary part of the analytic signal of each column."""
-    n, n_columns = x.shape
-    plan = _plan(n) if n_columns >= LANES // 2 and n <= _LONGEST else None
+def rough_analytic(x: Floats, real: Singles, imaginary: Singles) -> None:
+    """Fill in the two parts of each row's analytic signal.
+
+    This is quickest for the transpose of an array in C's order.
+    """
+    if not _side_by_side(x, 2, real, imaginary):
+        real[:] = x
+        imaginary[:] = quadrature(real)
+
+
+def rough_power(x: Floats) -> Singles:
+    """Give the square of the magnitude of `rough_analytic`."""
+    power = np.empty(x.shape, np.float32)
+    if not _side_by_side(x, 1, power, power):
+        power[:] = x
+        power[:] = power**2 + quadrature(power) ** 2
+    return power
+
+
+def _side_by_side(x: Floats, n_outputs: int, first: Singles, second: Singles) -> bool:
+    """Fill in the power or both parts, unless the shape does not suit."""
+    n_rows, n = x.shape
+    plan = _plan(n) if n_rows >= LANES // 2 and LANES <= n <= _LONGEST else None
     if plan is None:
-        return np.ascontiguousarray(quadrature(x.T.astype(np.float32, "C")).T)
+        return False
     room = aligned_empty(2, n * LANES // 2).view(np.float32)
-    found = np.empty(x.shape, np.float32)
-    _take_steps(x, room[0], room[1], *plan, found)
-    return found
+    tiles = aligned_empty((1 + _SHUFFLES) * _TILE // 2).view(np.float32)
+    _take_steps(x.T.ravel(), room[0], room[1], tiles, *plan, n_outputs, first, second)
+    return True
 
 
 @functools.lru_cache(maxsize=8)
@@ -75,20 +96,22 @@ def _take_steps(
     columns: Floats,
     x: Singles,
     out: Singles,
+    tiles: Singles,
     steps: Ints,
     weights: Singles,
-    found: Singles,
+    n_outputs: int,
+    rows: Singles,
+    next_rows: Singles,
 ) -> None:
     """Mix groups of pairs by their matrices, from one array to the other and back."""
     u, pair = np.uint64, 2 * LANES
-    (n, n_columns), zeros = columns.shape, filled(np.float32(0))
-    for left in range(0, n_columns, LANES):
-        n_lanes, first = LANES if left + LANES < n_columns else n_columns - left, 0
+    (n_rows, n), nothing = rows.shape, filled(0.0)
+    zeros = as_singles(nothing)
+    for left in range(0, n_rows, LANES):
+        n_lanes, first = LANES if left + LANES < n_rows else n_rows - left, 0
         for i in range(n):
-            source = u(i + 1 if i + 1 < n else 0)
-            store(x, i * LANES, zeros)
-            for lane in range(n_lanes):
-                x[u(i * LANES + lane)] = columns[source, u(left + lane)]
+            at = (i + 1 if i + 1 < n else 0) * n_rows + left
+            store(x, i * LANES, as_singles(load_part(columns, at, n_lanes, nothing)))
         for s in range(len(steps)):
             radix, w = steps[s, 0], first
             from_group, from_member = pair * steps[s, 1], pair * steps[s, 2]
@@ -109,5 +132,25 @@ def _take_steps(
                 w = w if w < first + steps[s, 5] else first
             x, out, first = out, x, first + steps[s, 5]
         for i in range(n):
-            for lane in range(n_lanes):
-                found[i, u(left + lane)] = x[u(i * LANES + lane)]
+            real = as_singles(load_part(columns, i * n_rows + left, n_lanes, nothing))
+            imag = load(x, i * LANES)
+            store(out, i * LANES, real if n_outputs > 1 else real * real + imag * imag)
+        for output in range(n_outputs):
+            source, target = (x, next_rows) if output else (out, rows)
+            _to_rows(source, tiles, target[left : left + n_lanes])
+
+
+@lean_helper
+def _to_rows(columns: Singles, tiles: Singles, rows: Singles) -> None:
+    """Transpose square by square. Each shuffle interleaves the halves of the last."""
+    n = rows.shape[1]
+    for start in range(0, n, LANES):
+        time = start if start + LANES < n else n - LANES
+        for at in range(0, _TILE, LANES):
+            store(tiles, at, load(columns, time * LANES + at))
+        for tile in range(0, _SHUFFLES * _TILE, _TILE):
+            for at in range(0, _TILE // 2, LANES):
+                even, odd = load(tiles, tile + at), load(tiles, tile + _TILE // 2 + at)
+                store_in_turns(tiles, tile + _TILE + 2 * at, even, odd)
+        for lane in range(len(rows)):
+            store(rows[lane], time, load(tiles, _SHUFFLES * _TILE + lane * LANES))

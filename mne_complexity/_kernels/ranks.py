@@ -1,57 +1,15 @@
-"""Medians and other order statistics, and the bins that they bound."""
+"""Medians and other order statistics."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._utils.arrays import Floats, Ints, Singles
-from .jit import helper, kernel, lean_kernel
+from .._utils.arrays import Floats
+from .jit import helper, kernel
 
 # The median of so many samples or more is first narrowed down on one in so many.
 _MANY, _STRIDE = 4096, 31
-
-
-def quantile_bins(squares: Singles, ranks: Ints) -> tuple[NDArray[np.uint8], Floats]:
-    """Count, for each sample, the values of these rising ranks that it reaches.
-
-    Each row has its own values. Ranks are from 1 up, and none is repeated. Also gives
-    each row's closest call: the least gap between the roots of the values just below a
-    rank and at it, over the largest root.
-    """
-    # The bits of a positive float rise with it, and are sorted sooner as integers.
-    keys = squares.view(np.int32)
-    ordered = np.sort(keys) if len(ranks) > 1 else np.partition(keys, ranks[0])
-    bins, gaps = np.zeros(keys.shape, np.uint8), np.empty(len(keys))
-    _count_borders_passed(keys, ordered, ranks, bins, gaps)
-    return bins, gaps
-
-
-@lean_kernel
-def _count_borders_passed(
-    keys: NDArray[np.int32],
-    ordered: NDArray[np.int32],
-    ranks: Ints,
-    bins: NDArray[np.uint8],
-    gaps: Floats,
-) -> None:
-    """Fill in the last two arrays. ``ordered`` need only be so at the ranks."""
-    n_rows, n = keys.shape
-    for row in range(n_rows):
-        least, root = np.inf, 0.0
-        for k in range(len(ranks) + 1):
-            start, top = ranks[k - 1] if k else 0, np.int32(0)
-            stop = ranks[k] if k < len(ranks) else n
-            for j in range(np.uint64(start), np.uint64(stop)):
-                top = ordered[row, j] if ordered[row, j] > top else top
-            root = math.sqrt(np.int32(top).view(np.float32))
-            if stop < n:
-                border = ordered[row, stop]
-                gap = math.sqrt(np.int32(border).view(np.float32)) - root
-                least = gap if gap < least else least
-                for i in range(n):
-                    bins[row, i] += keys[row, i] >= border
-        gaps[row] = least / root
 
 
 @kernel

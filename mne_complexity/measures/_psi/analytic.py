@@ -13,23 +13,15 @@ from numpy.typing import NDArray
 
 from ..._kernels.extremes import larger
 from ..._kernels.hilbert import quadrature
-from ..._kernels.hilbert_columns import column_quadrature
+from ..._kernels.hilbert_columns import rough_analytic, rough_power
 from ..._kernels.jit import lean_kernel
-from ..._kernels.ranks import quantile_bins
+from ..._kernels.quantiles import quantile_bins
 from ..._utils.arrays import Floats, Ints, Singles
 
 Bins = NDArray[np.uint8]
 
 # The error of single precision in an analytic signal, at most, over the signal's peak.
 _ROUNDING = 4e-7
-# Columns are turned into rows in pieces that stay in the fastest cache.
-_PIECE = 64
-
-
-def rough_analytic(filtered: Floats, real: Singles, imaginary: Singles) -> None:
-    """Fill in the two parts of the analytic signal, in single precision."""
-    columns = np.ascontiguousarray(filtered.T)
-    _to_rows(columns, column_quadrature(columns), False, real, imaginary)
 
 
 def turns(filtered: Floats) -> Floats:
@@ -58,30 +50,11 @@ def phase_bins(filtered: Floats, n_bins: int) -> Bins:
 
 def envelope_bins(filtered: Floats, ranks: Ints) -> Bins:
     """Count, for each sample, the envelope's values of these ranks that it reaches."""
-    columns = np.ascontiguousarray(filtered.T)
-    squares = np.empty(filtered.shape, np.float32)
-    _to_rows(columns, column_quadrature(columns), True, squares, squares)
-    bins, gaps = quantile_bins(squares, ranks)
+    bins, gaps = quantile_bins(rough_power(filtered), ranks)
     for row in (gaps <= _ROUNDING).nonzero()[0]:
         exact = power(filtered[row])
         bins[row] = (exact >= np.sort(exact)[ranks, None]).sum(axis=0, dtype=np.uint8)
     return bins
-
-
-@lean_kernel
-def _to_rows(
-    x: Floats, y: Singles, as_power: bool, first: Singles, second: Singles
-) -> None:
-    """Turn columns into rows of both parts, or ``first`` alone of their power."""
-    for start in range(0, len(x), _PIECE):
-        stop = start + _PIECE if start + _PIECE < len(x) else len(x)
-        for row in range(len(first)):
-            for i in range(np.uint64(start), np.uint64(stop)):
-                real, imaginary = np.float32(x[i, row]), y[i, row]
-                if as_power:
-                    first[row, i] = real * real + imaginary * imaginary
-                else:
-                    first[row, i], second[row, i] = real, imaginary
 
 
 @lean_kernel

@@ -15,11 +15,12 @@ from ..._engine.signals import Signals
 from ..._engine.status import NARROW_BAND, NOISY, SHORT_WINDOW, UNDEFINED
 from ..._engine.windows import SHORT_WINDOW_ADVICE, fit_windows
 from ..._kernels.filters import WIDTH, in_bands
+from ..._kernels.hilbert_columns import rough_analytic
 from ..._kernels.jit import lean_summing_kernel
 from ..._kernels.phrases import count_phrases_in_runs
 from ..._utils.arrays import Floats, Ints, nan_mean
 from ..._utils.checks import integer, number, one_of
-from .analytic import envelope_bins, rough_analytic
+from .analytic import envelope_bins
 from .calibration import (
     PsiCalibration,
     calibrated_outputs,
