@@ -24,7 +24,7 @@ def quantile_bins(squares: Singles, ranks: Ints) -> tuple[NDArray[np.uint8], Flo
     """
     n_rows, n = squares.shape
     bins, gaps = np.zeros(squares.shape, np.uint8), np.empty(n_rows)
-    room = np.empty(n, np.float32), np.empty(2 + n // _SAMPLES_A_BUCKET, np.uint64)
+    room = np.empty(n, np.float32), np.empty(2 + n // _SAMPLES_A_BUCKET, np.int64)
     # The bits of a positive float rise with it, about as its logarithm does.
     _fill_bins(squares, squares.view(np.uint32), ranks, *room, bins, gaps)
     return bins, gaps
@@ -36,7 +36,7 @@ def _fill_bins(
     keys: NDArray[np.uint32],
     ranks: Ints,
     ordered: Singles,
-    ends: NDArray[np.uint64],
+    ends: Ints,
     bins: NDArray[np.uint8],
     gaps: Floats,
 ) -> None:
@@ -52,21 +52,21 @@ def _fill_bins(
         for b in range(len(ends)):
             ends[b] = 0
         for i in range(n):
-            ends[(keys[row, i] - low) >> shift] += u(1)
-        total = u(0)
+            ends[(keys[row, i] - low) >> shift] += 1
+        total = 0
         for b in range(len(ends)):
             ends[b], total = total, total + ends[b]
         for i in range(n):
             bucket = (keys[row, i] - low) >> shift
-            ordered[ends[bucket]] = squares[row, i]
-            ends[bucket] += u(1)
+            ordered[u(ends[bucket])] = squares[row, i]
+            ends[bucket] += 1
 
-        least, b, start, stop = np.inf, 0, np.int64(0), np.int64(0)
+        least, b, start, stop = np.inf, 0, 0, 0
         for k in range(len(ranks) + 1):
             rank = ranks[k] if k < len(ranks) else n - 1
             while stop <= rank:
                 start = stop if stop < rank else start
-                stop, b = np.int64(ends[b]), b + 1
+                stop, b = ends[b], b + 1
             # Shell's sort, as a bucket may hold most of a steady signal.
             step = stop - start
             while step > 1:
