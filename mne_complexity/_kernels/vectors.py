@@ -184,6 +184,16 @@ def _as_singles(builder: Any, vector: Any) -> Any:
     return builder.fptrunc(vector, ir.VectorType(ir.FloatType(), LANES))
 
 
+def as_indices(vector: Vector) -> Vector:
+    """Round down numbers from 0 to 2**31. These can be stored, and nothing else."""
+    return vector.astype(np.uint32)
+
+
+@_compiles(as_indices, lambda vector: _VectorType(numba.uint32))
+def _as_indices(builder: Any, vector: Any) -> Any:
+    return builder.fptosi(vector, ir.VectorType(_INDEX, LANES))
+
+
 def where_below(a: Vector, b: Vector, then: Vector, otherwise: Vector) -> Vector:
     """Choose lane by lane, by whether ``a < b``."""
     return np.where(a < b, then, otherwise)

@@ -10,12 +10,13 @@ from mne_complexity._kernels.jit import lean_kernel
 
 
 @lean_kernel
-def use_all(x, count, out, singles):
+def use_all(x, count, out, singles, indices):
     a, b = v.load(x, 1), v.load_part(x, 20, count, v.filled(x[0]))
     v.prefetch(x, 10**9)
     v.store(out, 0, abs(a - b) * a + x[2] * b - x[3])
     v.store_in_turns(out, 17, a, v.where_below(a, b, a * a, b))
     v.store(singles, 0, v.as_singles(a))
+    v.store(indices, 0, v.as_indices(abs(a) * 1.75))
     bits = v.bits_below(a, b)
     return bits, v.count_bits(bits), v.sum_of(b), v.least_of(b)
 
@@ -27,7 +28,9 @@ def test_compiled_is_numpy(count):
     found = []
     for function in use_all, use_all.py_func:
         out, singles = np.zeros(50), np.zeros(17, np.float32)
-        found.append([*function(x, count, out, singles), *out, *singles])
+        indices = np.zeros(17, np.uint32)
+        given = function(x, count, out, singles, indices)
+        found.append([*given, *out, *singles, *indices])
     assert_array_equal(*found)
     assert np.count_nonzero(found[0]) > 30
 

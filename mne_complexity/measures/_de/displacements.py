@@ -6,14 +6,14 @@ from numpy.typing import NDArray
 from ..._engine.signals import Signals
 from ..._kernels.elementary import log
 from ..._kernels.extremes import smaller
-from ..._kernels.jit import lean_kernel, lean_summing_kernel
+from ..._kernels.jit import kernel, lean_helper, lean_summing_kernel
+from ..._kernels.vectors import LANES, as_indices, filled, load, store, sum_of
 from ..._utils.arrays import Floats, Ints, aligned_empty
 from ..._utils.interrupts import pieces
 
 # So many samples are taken through every lag while they are in the processor's cache.
 _CHUNK = 2048
-# Neighbours tend to share a bin. Counting them in turn spares each the wait. The
-# kernels write the four turns out, as their loops are not unrolled for them.
+# Neighbours tend to share a bin. Counting them in turn spares each the wait.
 _TALLIES = 4
 
 
@@ -35,7 +35,8 @@ def entropy_curves(signals: Signals, lags: Ints) -> Floats:
         x[:] = signals.data[row]
         sums = np.zeros((2, len(lags)))
         for run in runs:
-            _add_moments(x, run, lags, sums)
+            _add_squares(x, run, lags, sums[1])
+        _add_totals(x, signals.edges, lags, sums[0])
         mean, square = sums / counts
         spread = np.sqrt(np.maximum(square - mean * mean, 0))
         # A periodic signal or a ramp has one displacement, and so no density.
@@ -83,21 +84,55 @@ def bin_grid(spread: Floats, count: Ints | int, step: float) -> tuple[Floats, Fl
 
 
 @lean_summing_kernel
-def _add_moments(x: Floats, chunks: Ints, lags: Ints, sums: Floats) -> None:
-    """Sum the displacements and their squares. A chunk is (start, its span's end)."""
-    for k in range(len(chunks)):
-        earlier = x[chunks[k, 0] : chunks[k, 1]]
+def _add_totals(x: Floats, edges: Ints, lags: Ints, totals: Floats) -> None:
+    """Sum the displacements. All cancel but the samples within a lag of each end."""
+    for k in range(len(edges) - 1):
+        span, total, i = x[edges[k] : edges[k + 1]], 0.0, 0
         for j in range(len(lags)):
-            later, total, squares = earlier[lags[j] : lags[j] + _CHUNK], 0.0, 0.0
-            for i in range(len(later)):
+            if lags[j] < len(span):
+                while i < lags[j]:
+                    total, i = total + (span[-1 - i] - span[i]), i + 1
+                totals[j] += total
+
+
+@lean_summing_kernel
+def _add_squares(x: Floats, chunks: Ints, lags: Ints, squares: Floats) -> None:
+    """Sum the squared displacements. A chunk is (start, its span's end)."""
+    for k in range(len(chunks)):
+        earlier, whole = x[chunks[k, 0] : chunks[k, 1]], 0
+        for j in range(len(lags)):
+            if j % 3 == 0:
+                whole = _add_three(earlier, lags[j : j + 3], squares[j : j + 3])
+            later, rest = earlier[lags[j] : lags[j] + _CHUNK], 0.0
+            for i in range(np.uint64(whole), np.uint64(len(later))):
                 move = later[i] - earlier[i]
-                total += move
-                squares += move * move
-            sums[0, j] += total
-            sums[1, j] += squares
+                rest += move * move
+            squares[j] += rest
 
 
-@lean_kernel
+@lean_helper
+def _add_three(x: Floats, lags: Ints, squares: Floats) -> int:
+    """Do the whole vectors of a chunk for three lags, and give the samples done.
+
+    Loading is what takes the time, and these lags share the earlier samples.
+    """
+    if len(lags) < 3:
+        return 0
+    whole = len(x[lags[2] : lags[2] + _CHUNK]) // LANES * LANES
+    first = second = third = filled(0.0)
+    for i in range(0, whole, LANES):
+        earlier = load(x, i)
+        a = load(x, i + lags[0]) - earlier
+        b = load(x, i + lags[1]) - earlier
+        c = load(x, i + lags[2]) - earlier
+        first, second, third = first + a * a, second + b * b, third + c * c
+    squares[0] += sum_of(first)
+    squares[1] += sum_of(second)
+    squares[2] += sum_of(third)
+    return whole
+
+
+@kernel
 def _add_to_bins(
     x: Floats,
     chunks: Ints,
@@ -109,22 +144,21 @@ def _add_to_bins(
     tally: NDArray[np.uint32],
 ) -> None:
     """Count the displacements of lag j in the bins from ``firsts[j]`` on."""
-    one = np.uint32(1)
+    one, u = np.uint32(1), np.uint64
     for k in range(len(chunks)):
         earlier = x[chunks[k, 0] : chunks[k, 1]]
         for j in range(len(lags)):
             later = earlier[lags[j] : lags[j] + _CHUNK]
             scale, offset, own = scales[j], offsets[j], tally[firsts[j] * _TALLIES :]
-            for i in range(len(later)):
-                place = np.int32((later[i] - earlier[i]) * scale + offset)
-                bins[i] = _TALLIES * place
-            for i in range(len(later) // _TALLIES):
-                own[bins[_TALLIES * i]] += one
-                own[bins[_TALLIES * i + 1] + np.uint64(1)] += one
-                own[bins[_TALLIES * i + 2] + np.uint64(2)] += one
-                own[bins[_TALLIES * i + 3] + np.uint64(3)] += one
-            for i in range(len(later) // _TALLIES * _TALLIES, len(later)):
-                own[bins[i]] += one
+            whole = len(later) // LANES * LANES
+            for i in range(0, whole, LANES):
+                moves = load(later, i) - load(earlier, i)
+                store(bins, i, as_indices(moves * scale + offset))
+            for i in range(0, whole, LANES):
+                for lane in range(LANES):
+                    own[bins[u(i + lane)] * u(_TALLIES) + u(lane % _TALLIES)] += one
+            for i in range(whole, len(later)):
+                own[int((later[i] - earlier[i]) * scale + offset) * _TALLIES] += one
 
 
 @lean_summing_kernel
