@@ -53,7 +53,7 @@ def plain_ffts(data, n_threads):
 def at_rate(sfreq):
     """Give the time of the three measures over that of the PSD."""
     raw = make_raw(5, sfreq)
-    times = best_times({"psd": raw.compute_psd, "three": raw.compute_complexity}, 3)
+    times = best_times({"psd": raw.compute_psd, "three": raw.compute_complexity}, 7)
     return times["three"] / times["psd"]
 
 
@@ -76,7 +76,7 @@ def first_calls(checkout):
         ]
 
 
-def best_first_calls(checkouts, repeats=3):
+def best_first_calls(checkouts, repeats=5):
     """Give the best of `first_calls` for each checkout. They take turns."""
     times = [[first_calls(checkout) for checkout in checkouts] for _ in range(repeats)]
     return np.min(times, axis=0)
@@ -102,7 +102,7 @@ def main():
                 for name in ("q", "sim", "psi", "de")
             },
         },
-        repeats=7,
+        repeats=15,
         clock=time.perf_counter,
     )
     slow = best_times(

@@ -7,7 +7,7 @@ import importlib as _importlib
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
-from ._kernels.compiler import sources as _sources  # noqa: F401 (first: see there)
+from ._kernels.compiler import sources as _sources  # noqa: F401 (must be first)
 
 # isort: split
 from . import _compute, _moved

@@ -20,10 +20,6 @@ from .files import read_json
 class _Logger(logging.LoggerAdapter[logging.Logger]):
     """MNE's logger, with lines that its console or its file can hold."""
 
-    @property
-    def level(self) -> int:
-        return self.logger.level
-
     def process(self, msg: Any, kwargs: Any) -> tuple[str, Any]:
         for handler in self.logger.handlers:
             msg = printable(str(msg), getattr(handler, "stream", None))

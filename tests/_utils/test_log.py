@@ -48,7 +48,7 @@ def test_a_wrong_setting_is_named(set_style, style):
 def test_no_verbose_keeps_the_level_that_the_user_set():
     with mne.use_log_level("error"):
         with use_verbose(None):
-            assert logger.level == logging.ERROR
+            assert logger.getEffectiveLevel() == logging.ERROR
         with use_verbose(True):
-            assert logger.level == logging.INFO
-        assert logger.level == logging.ERROR
+            assert logger.getEffectiveLevel() == logging.INFO
+        assert logger.getEffectiveLevel() == logging.ERROR
