@@ -65,7 +65,7 @@ class Inspection:
             self.spectrum = StepSpectrum(edges, sfreq, length)
 
     def __call__(self, data: Floats) -> Quality:
-        """Inspect signals that are finite and not flat."""
+        """Inspect signals. The figures of flat or non-finite ones mean nothing."""
         return Quality.of(self.figures(data, self.survey(data)))
 
     def survey(self, data: Floats, floor: float = 0.0, dropout: int = 0) -> Survey:

@@ -39,7 +39,6 @@ def find_middles(
     """
     middles, n = np.empty((2, len(probed))), probed.shape[1]
     values = aligned_empty(_TOGETHER, (n + -n % (2 * LANES)) // 2).view(np.float32)
-    values[:, n:] = np.inf
     _fill_middles(
         probed, firsts, means, sizes, values, np.empty((3, _TOGETHER)), middles
     )
@@ -65,6 +64,8 @@ def _fill_middles(
                 mean = means[row, k]
                 for j in range(firsts[k], firsts[k + 1]):
                     values[own, j] = (probed[row, j] - mean) * scale
+            for j in range(n, values.shape[1]):  # a flat signal leaves NaN here
+                values[own, j] = np.inf
         for which in range(len(middles)):
             guess, gap = (0.55, 1.3 / n) if which else (0.0, 2.0 / n)
             _narrow(values[:count], n // 2, guess, gap, ranges)

@@ -75,3 +75,15 @@ def test_a_signals_figures_do_not_depend_on_the_others(edges):
     for row in (0, 3, 17, 39):
         for name, alone in inspection(data[[row]]).figures.items():
             assert_array_equal(alone, together[name][[row]])
+
+
+@pytest.mark.parametrize("fault", [0.0, 3.0, np.nan, np.inf])
+def test_an_unusable_signal_changes_no_other_signals_figures(fault):
+    data = np.random.default_rng(0).normal(size=(20, 1501)).cumsum(axis=1).round()
+    inspect = Inspection(np.array([0, 1501]), 250.0)
+    expected = inspect(data[1:]).figures
+    data[0] = fault
+    with np.errstate(all="ignore"):
+        found = inspect(data).figures
+    for name, values in expected.items():
+        np.testing.assert_array_equal(found[name][1:], values, name)
