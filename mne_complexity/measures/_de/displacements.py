@@ -14,6 +14,7 @@ from ..._utils.interrupts import pieces
 # So many samples are taken through every lag while they are in the processor's cache.
 _CHUNK = 2048
 # Neighbours tend to share a bin. Counting them in turn spares each the wait.
+# `_sum_count_logs` writes the turns out.
 _TALLIES = 4
 
 
@@ -41,6 +42,9 @@ def entropy_curves(signals: Signals, lags: Ints) -> Floats:
         spread = np.sqrt(np.maximum(square - mean * mean, 0))
         # A periodic signal or a ramp has one displacement, and so no density.
         if not (spread > 1e-6 * np.maximum(signals.std[row], np.abs(mean))).all():
+            continue
+        # Squares that overflow or lose their digits would not bound the bins.
+        if not (spread.min() > 1e-150 and spread.max() < np.inf):
             continue
         width, edge = bin_grid(spread, counts, quantum(x, signals.edges))
         # No value lies further than sqrt(count) standard deviations from the mean.

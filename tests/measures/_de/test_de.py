@@ -151,3 +151,10 @@ def test_refusals():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+@pytest.mark.parametrize("unit", [10**-161.5, 10**152.2, 1e300])
+def test_units_whose_squares_no_float_holds_give_no_value(unit):
+    x = unit * np.random.default_rng(0).normal(size=5000)
+    with pytest.warns(RuntimeWarning, match="undefined"):
+        assert np.isnan(measures.de(x, 250))
