@@ -122,7 +122,9 @@ class _KernelCache:
             if compiled.library.has_dynamic_globals:
                 raise ValueError(f"{self._name} holds addresses of this process")
             file = self._file(signature, compiled.target_context)
-            _write(file, dumps((signature, compiled._reduce())))
+            # The listing of its types is slow to write out, and serves only debugging.
+            parts = compiled._replace(type_annotation=None)._reduce()
+            _write(file, dumps((signature, parts)))
         except OSError as error:
             _say_not_cached(f"{error}. Set NUMBA_CACHE_DIR to a writable folder")
         except Exception as error:

@@ -16,19 +16,25 @@ from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 
+# Lean kernels have no closures, and need not note where each variable is last used.
+_NEEDLESS = "inline_closure_likes", "ir_legalization"
+
 
 class LeanCompiler(CompilerBase):
-    """numba's usual passes, less the search for closures, with a `_Library`."""
+    """numba's usual passes, less the needless ones, with a `_Library`."""
 
     def define_pipelines(self) -> list[Any]:
         state = self.state
-        state.library = _Library(state.targetctx.codegen(), state.func_id.func_qualname)
+        can_lend = hasattr(JITCodeLibrary, "_get_module_for_linking")
+        is_helper = state.flags.no_cpython_wrapper
+        kind = _HelperLibrary if is_helper and can_lend else _Library
+        state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         pipeline = DefaultPassBuilder.define_nopython_pipeline(state)
         pipeline.passes = [
             (step, purpose)
             for step, purpose in pipeline.passes
-            if step.name() != "inline_closure_likes"
+            if step.name() not in _NEEDLESS
         ]
         pipeline.finalize()
         return [pipeline]
@@ -55,6 +61,22 @@ class _Library(JITCodeLibrary):
             _machine(*self.codegen.magic_tuple()), options
         )
         builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _HelperLibrary(_Library):
+    """Each caller optimises and assembles a copy, so the original needs neither."""
+
+    def _optimize_final_module(self) -> None:
+        self._for_callers = self._final_module.clone()
+        for own, copy in zip(
+            self._final_module.functions, self._for_callers.functions, strict=True
+        ):
+            if not own.is_declaration:
+                own.linkage, copy.linkage = "available_externally", "linkonce_odr"
+
+    def _get_module_for_linking(self) -> Any:
+        self._ensure_finalized()
+        return self._for_callers
 
 
 @functools.cache
