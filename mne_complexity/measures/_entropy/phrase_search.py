@@ -31,11 +31,11 @@ def search_phrases(bits: NDArray[np.bool_]) -> Ints:
     if n > _MOST_BITS:
         return count_phrases(bits)
     counts = np.empty(n_rows, np.int64)
-    n_levels = 2 + n.bit_length() // 4
+    n_levels, most_runs = max(4, n.bit_length() // 4), n // _SHORTEST_MEAN_RUN
     lengths, keys = np.empty((2, n + n_levels + 1), np.uint32)
     table = np.empty(2 * n + 2, np.uint32)
-    earlier = np.empty((n_levels, n + 1), np.uint32)
-    room = lengths, keys, table, earlier, np.empty((4, n + 1), np.uint32)
+    earlier = np.empty((n_levels, most_runs + 1), np.uint32)
+    room = lengths, keys, table, earlier, np.empty((4, most_runs + 1), np.uint32)
     for start, stop in pieces(n_rows, 16 * n):
         _search(bits[start:stop], *room, counts[start:stop])
     if (given_up := counts < 0).any():
