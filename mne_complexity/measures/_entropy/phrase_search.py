@@ -18,7 +18,7 @@ _Counts = NDArray[np.uint32]
 # The search gives up after comparing so many runs for each bit.
 _EFFORT = 8
 # It gains nothing on rows that outgrow the processor's cache, nor on short runs.
-_MOST_BITS, _SHORTEST_MEAN_RUN = 2**23, 3
+_MOST_BITS, _SHORTEST_MEAN_RUN = 2**24, 3
 # So many runs must agree for candidates to be few enough to link.
 _LINKED = 2
 # A multiplier that scatters the keys of the hash table.
