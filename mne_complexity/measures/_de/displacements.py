@@ -7,7 +7,7 @@ from ..._engine.signals import Signals
 from ..._kernels.elementary import log
 from ..._kernels.extremes import smaller
 from ..._kernels.jit import kernel, lean_helper, lean_summing_kernel
-from ..._kernels.vectors import LANES, as_indices, filled, load, store, sum_of
+from ..._kernels.vectors import LANES, as_indices, load, store
 from ..._utils.arrays import Floats, Ints, aligned_empty
 from ..._utils.interrupts import pieces
 
@@ -105,8 +105,8 @@ def _add_squares(x: Floats, chunks: Ints, lags: Ints, squares: Floats) -> None:
     for k in range(len(chunks)):
         earlier, whole = x[chunks[k, 0] : chunks[k, 1]], 0
         for j in range(len(lags)):
-            if j % 3 == 0:
-                whole = _add_three(earlier, lags[j : j + 3], squares[j : j + 3])
+            if j % 4 == 0:
+                whole = _add_four(earlier, lags[j : j + 4], squares[j : j + 4])
             later, rest = earlier[lags[j] : lags[j] + _CHUNK], 0.0
             for i in range(np.uint64(whole), np.uint64(len(later))):
                 move = later[i] - earlier[i]
@@ -115,24 +115,25 @@ def _add_squares(x: Floats, chunks: Ints, lags: Ints, squares: Floats) -> None:
 
 
 @lean_helper
-def _add_three(x: Floats, lags: Ints, squares: Floats) -> int:
-    """Do the whole vectors of a chunk for three lags, and give the samples done.
+def _add_four(x: Floats, lags: Ints, squares: Floats) -> int:
+    """Do as much of a chunk as four lags all reach, and give the samples done.
 
-    Loading is what takes the time, and these lags share the earlier samples.
+    Loading is what takes the time, and these lags share the earlier samples. Sums of
+    `LANES` doubles each would not fit the registers of AVX2, so the compiler chooses.
     """
-    if len(lags) < 3:
+    if len(lags) < 4:
         return 0
-    whole = len(x[lags[2] : lags[2] + _CHUNK]) // LANES * LANES
-    first = second = third = filled(0.0)
-    for i in range(0, whole, LANES):
-        earlier = load(x, i)
-        a = load(x, i + lags[0]) - earlier
-        b = load(x, i + lags[1]) - earlier
-        c = load(x, i + lags[2]) - earlier
-        first, second, third = first + a * a, second + b * b, third + c * c
-    squares[0] += sum_of(first)
-    squares[1] += sum_of(second)
-    squares[2] += sum_of(third)
+    one, two, three, four = x[lags[0] :], x[lags[1] :], x[lags[2] :], x[lags[3] :]
+    whole = len(four[:_CHUNK])
+    first = second = third = fourth = 0.0
+    for i in range(whole):
+        a, b, c, d = one[i] - x[i], two[i] - x[i], three[i] - x[i], four[i] - x[i]
+        first, second = first + a * a, second + b * b
+        third, fourth = third + c * c, fourth + d * d
+    squares[0] += first
+    squares[1] += second
+    squares[2] += third
+    squares[3] += fourth
     return whole
 
 
