@@ -11,6 +11,9 @@ from .jit import helper, kernel, lean_kernel, summing_helper, summing_kernel
 
 # Vector instructions pay only in windows of at least this many samples.
 _LONG = 32
+# Longer recordings have more scales. So that these add little time, windows of
+# `_HUGE` samples or more are put together from the sums of blocks.
+_BLOCK, _HUGE = 64, 512
 #: The moments q of multifractal analysis.
 MOMENTS = np.array([-5.0, -4, -3, -2, -1, 1, 2, 3, 4, 5])
 # So many equal samples in a row are a signal that stands still.
@@ -27,8 +30,9 @@ def fluctuation_sums(x: Floats, scales: Ints) -> tuple[Floats, Floats]:
     squares = np.zeros((n_rows, len(scales)))
     roots = np.zeros((n_rows, len(scales)))
     walk, ramp, moments = np.empty(n), np.arange(n, dtype=float), np.empty((3, n))
+    blocks = np.empty((3, n // _BLOCK))
     for begin, end in pieces(squares.size, 2 * n):
-        _detrend(x, scales, begin, end, walk, ramp, moments, squares, roots)
+        _detrend(x, scales, begin, end, walk, blocks, ramp, moments, squares, roots)
     return squares, roots
 
 
@@ -39,12 +43,16 @@ def _detrend(
     begin: int,
     end: int,
     walk: Floats,
+    blocks: Floats,
     ramp: Floats,
     moments: Floats,
     squares: Floats,
     roots: Floats,
 ) -> None:
-    """Fill in some sums, counted row after row. ``walk`` lasts from call to call."""
+    """Fill in some sums, counted row after row.
+
+    ``walk`` and its ``blocks`` last from call to call.
+    """
     n = len(walk)
     for item in range(begin, end):
         row, k = item // len(scales), item % len(scales)
@@ -53,11 +61,14 @@ def _detrend(
             for i in range(n):
                 total += x[row, i]
                 walk[i] = total
+            _long_moments(walk, _BLOCK, blocks, ramp)
         scale = scales[k]
         if scale < _LONG:
             _short_moments(walk, scale, moments)
-        else:
+        elif scale < _HUGE:
             _long_moments(walk, scale, moments, ramp)
+        else:
+            _huge_moments(walk, blocks, scale, moments, ramp)
         squares[row, k], roots[row, k] = _residuals(moments, n // scale, scale)
 
 
@@ -89,6 +100,32 @@ def _long_moments(walk: Floats, scale: int, moments: Floats, ramp: Floats) -> No
             tilt += y * ramp[i]
             level += y
             power += y * y
+        moments[0, window], moments[1, window], moments[2, window] = level, power, tilt
+
+
+@summing_helper
+def _huge_moments(
+    walk: Floats, blocks: Floats, scale: int, moments: Floats, ramp: Floats
+) -> None:
+    """Sum as ``_long_moments`` does, from its sums for windows of `_BLOCK` samples."""
+    u = np.uint64
+    for window in range(len(walk) // scale):
+        start, stop = window * scale, (window + 1) * scale
+        low, high = -(-start // _BLOCK), stop // _BLOCK  # the whole blocks within
+        first, level, tilt, power = walk[start], 0.0, 0.0, 0.0
+        for begin, end in ((start, low * _BLOCK), (high * _BLOCK, stop)):
+            for i in range(u(begin), u(end)):
+                y = walk[i] - first
+                tilt += y * ramp[i - u(start)]
+                level += y
+                power += y * y
+        for block in range(low, high):
+            # A block's y and time count from its own start.
+            height, time = walk[block * _BLOCK] - first, block * _BLOCK - start
+            own = blocks[0, block] + _BLOCK * height
+            tilt += blocks[2, block] + time * own + height * _BLOCK * (_BLOCK - 1) / 2
+            level += own
+            power += blocks[1, block] + height * (blocks[0, block] + own)
         moments[0, window], moments[1, window], moments[2, window] = level, power, tilt
 
 
